@@ -1,0 +1,1 @@
+"""The undamped elastic-perfectly-plastic oscillator that stands for one member."""

@@ -1,0 +1,250 @@
+"""The compiled batch kernel: the first peak of many oscillators, advanced together in vector lanes.
+
+Time is in radians of the natural frequency, force in units of the peak force and deflection in units of
+the static deflection under it, so that x'' + min(x, r) = f(t), f(0) = 1. The force never rises, so the first
+peak is the highest, and comes in two phases:
+
+1. Elastic, for at most half a period however long the pulse is.
+2. Plastic, where the period plays no part and only the pulse sets the time scale.
+
+Each phase takes the same few fourth-order steps, sized for each sample to its own phase. A lane stops
+before the step in which it yields or turns, and a Taylor series finds the moment inside that step. What
+motion is left after the pulse is settled by energy balance. A sample's result does not depend on its
+neighbours.
+
+Every compiled function stays in this file: numba's cache does not notice edits to a callee elsewhere.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from blastrel._arrays import Array
+
+LANES = 256
+STEPS = 16
+# Beyond this many e-foldings a pulse holds under 1e-5 of its impulse.
+E_FOLDINGS = 12.0
+# A force that never rises gives x <= 2, so any higher resistance is as good as infinite.
+NEVER_YIELDS = 4.0
+TINY = 1e-200
+
+# Rows of one flat work array. Fixed offsets let the compiler prove that rows do not overlap.
+ROW = LANES + 8  # at a power of two, all rows would compete for the same cache sets
+X, V, R, SPRING, YIELD, START, END, STEP, TAKEN, MOVING = (row * ROW for row in range(10))
+F0, F1, F2, F3, F4, OMEGA, FORCE, IMPULSE, PEAK, ROWS = (row * ROW for row in range(10, 20))
+# Rows that each pulse has: f(t) = SHARE (1 - SLOPE t) exp(-RATE t), and the running state of its factors.
+SHARE, SLOPE, RATE, FADE, FADE_STEP, LINE, LINE_STEP, PULSE_ROWS = (row * ROW for row in range(8))
+
+Function = TypeVar("Function", bound=Callable[..., object])
+
+
+_OPTIONS: dict[str, Any] = {"fastmath": {"contract", "arcp", "nsz", "nnan", "ninf"}, "error_model": "numpy"}
+
+
+def _compiled(function: Function) -> Function:
+    return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+
+
+def _inlined(function: Function) -> Function:
+    """For scalar helpers: a loop that makes a call is not vectorised."""
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+@_inlined
+def _fade(exponent: float) -> float:
+    """exp(-exponent) to about 1e-9, in operations that vectorise."""
+    z = min(exponent, 40.0) * (-1 / 32)
+    y = 1 + z * (1 + z * (1 / 2 + z * (1 / 6 + z * (1 / 24 + z * (1 / 120 + z * (1 / 720 + z / 5040))))))
+    y *= y
+    y *= y
+    y *= y
+    y *= y
+    return y * y
+
+
+@_compiled
+def _advance(work: Array, pulses: Array) -> None:
+    """Step every lane from START until the next step would pass YIELD, turn back or be the last."""
+    for i in range(LANES):
+        work[TAKEN + i] = 0.0
+        work[MOVING + i] = 1.0
+        work[F0 + i] = 0.0
+    for k in range(len(pulses)):
+        pulse = pulses[k]
+        for i in range(LANES):
+            start, half = work[START + i], 0.5 * work[STEP + i]
+            fade = pulse[SHARE + i] * _fade(pulse[RATE + i] * start)
+            line = 1 - pulse[SLOPE + i] * start
+            pulse[FADE + i] = fade
+            pulse[LINE + i] = line
+            pulse[FADE_STEP + i] = _fade(pulse[RATE + i] * half)
+            pulse[LINE_STEP + i] = pulse[SLOPE + i] * half
+            work[F0 + i] += fade * line
+    for _ in range(STEPS - 1):
+        for k in range(len(pulses)):
+            pulse = pulses[k]
+            earlier = 1.0 if k else 0.0
+            for i in range(LANES):
+                fade = pulse[FADE + i] * pulse[FADE_STEP + i]
+                line = pulse[LINE + i] - pulse[LINE_STEP + i]
+                work[F1 + i] = earlier * work[F1 + i] + fade * line
+                fade *= pulse[FADE_STEP + i]
+                line -= pulse[LINE_STEP + i]
+                work[F2 + i] = earlier * work[F2 + i] + fade * line
+                pulse[FADE + i] = fade
+                pulse[LINE + i] = line
+        for i in range(LANES):
+            x, v, h, spring = work[X + i], work[V + i], work[STEP + i], work[SPRING + i]
+            held = (1 - spring) * work[R + i]
+            # Runge-Kutta-Nystrom, three stages
+            a0 = work[F0 + i] - held - spring * x
+            a1 = work[F1 + i] - held - spring * (x + h * (0.5 * v + 0.125 * h * a0))
+            a2 = work[F2 + i] - held - spring * (x + h * (v + 0.5 * h * a1))
+            next_x = x + h * (v + h * (1 / 6) * (a0 + 2 * a1))
+            next_v = v + h * (1 / 6) * (a0 + 4 * a1 + a2)
+            moving = (work[MOVING + i] > 0) & (next_v > 0) & (next_x < work[YIELD + i])
+            work[X + i] = next_x if moving else x
+            work[V + i] = next_v if moving else v
+            work[MOVING + i] = 1.0 if moving else 0.0
+            work[TAKEN + i] += 1.0 if moving else 0.0
+            work[F0 + i] = work[F2 + i]
+
+
+@_compiled
+def _expand_force(work: Array, pulses: Array) -> None:
+    """Move START to where each lane stopped, and put the force and four derivatives there in F0 to F4."""
+    for i in range(LANES):
+        work[START + i] += work[TAKEN + i] * work[STEP + i]
+        work[F0 + i] = work[F1 + i] = work[F2 + i] = work[F3 + i] = work[F4 + i] = 0.0
+    for k in range(len(pulses)):
+        pulse = pulses[k]
+        for i in range(LANES):
+            rate, slope = pulse[RATE + i], pulse[SLOPE + i]
+            fade = pulse[SHARE + i] * _fade(rate * work[START + i])
+            line = 1 - slope * work[START + i]
+            work[F0 + i] += fade * line
+            work[F1 + i] -= fade * (rate * line + slope)
+            work[F2 + i] += fade * rate * (rate * line + 2 * slope)
+            work[F3 + i] -= fade * rate * rate * (rate * line + 3 * slope)
+            work[F4 + i] += fade * rate * rate * rate * (rate * line + 4 * slope)
+
+
+Series = tuple[float, float, float, float, float, float, float]
+
+
+@_inlined
+def _motion(d: Series, s: float) -> tuple[float, float, float]:
+    """Deflection, velocity and acceleration a time `s` after a point where x has the derivatives `d`."""
+    s2, s3, s4, s5, s6 = s / 2, s / 3, s / 4, s / 5, s / 6
+    x = d[0] + s * (d[1] + s2 * (d[2] + s3 * (d[3] + s4 * (d[4] + s5 * (d[5] + s6 * d[6])))))
+    v = d[1] + s * (d[2] + s2 * (d[3] + s3 * (d[4] + s4 * (d[5] + s5 * d[6]))))
+    a = d[2] + s * (d[3] + s2 * (d[4] + s3 * (d[5] + s4 * d[6])))
+    return x, v, a
+
+
+@_inlined
+def _towards_turn(d: Series, s: float, step: float) -> float:
+    _, v, a = _motion(d, s)
+    return min(max(s + v / max(-a, TINY), 0.0), step)
+
+
+@_inlined
+def _time_of_turn(d: Series, step: float) -> float:
+    """When the velocity reaches zero, or `step` if it does not by then."""
+    jerk = max(-d[3], TINY)
+    root = math.sqrt(d[2] * d[2] + 2 * jerk * d[1])
+    gaining = d[2] > 0
+    guess = (d[2] + root if gaining else 2 * d[1]) / (jerk if gaining else max(root - d[2], TINY))
+    return _towards_turn(d, _towards_turn(d, min(guess, step), step), step)
+
+
+@_compiled
+def _finish_elastic(work: Array) -> None:
+    """Put in PEAK the answer for lanes that stay elastic while loaded; move the others to their yield."""
+    for i in range(LANES):
+        x, v, r = work[X + i], work[V + i], work[R + i]
+        d2, d3 = work[F0 + i] - x, work[F1 + i] - v
+        d4 = work[F2 + i] - d2
+        d = (x, v, d2, d3, d4, work[F3 + i] - d3, work[F4 + i] - d4)
+        top = _time_of_turn(d, work[STEP + i])
+        top_x, top_v, _ = _motion(d, top)
+        energy = 0.5 * (top_x * top_x + top_v * top_v)
+        peak = math.sqrt(2 * energy) if 2 * energy <= r * r else 0.5 * r + energy / r
+        yields = top_x > r
+
+        gap = r - x
+        s = min(2 * gap / max(v + math.sqrt(max(v * v + 2 * d2 * gap, 0.0)), TINY), top)
+        near_x, near_v, _ = _motion(d, s)
+        s = min(max(s + (r - near_x) / max(near_v, TINY), 0.5 * s), top)
+        x, v, _ = _motion(d, s)
+
+        work[PEAK + i] = -1.0 if yields else peak
+        work[X + i] = x
+        work[V + i] = max(v, 0.0)
+        work[START + i] += s
+        # The resistance has taken up the whole impulse by IMPULSE / r, so the lane turns before then.
+        work[STEP + i] = min(max(work[END + i] - work[START + i], 0.0), work[IMPULSE + i] / r) * (1 / STEPS)
+        work[SPRING + i] = 0.0
+        work[YIELD + i] = 1 / TINY
+
+
+@_compiled
+def _finish_plastic(work: Array) -> None:
+    for i in range(LANES):
+        r = work[R + i]
+        d = (work[X + i], work[V + i], work[F0 + i] - r, work[F1 + i], work[F2 + i], work[F3 + i], work[F4 + i])
+        x, v, _ = _motion(d, _time_of_turn(d, work[STEP + i]))
+        work[PEAK + i] = x + 0.5 * v * v / r if work[PEAK + i] < 0 else work[PEAK + i]
+
+
+@_compiled
+def first_peaks(oscillators: Array, loads: Array, out: Array) -> None:
+    """Fill `out`. `oscillators` is (mass, stiffness, resistance) x n; `loads` is pulse x (peak, duration,
+    decay) x n. All must be valid, and n a multiple of LANES."""
+    work = np.zeros(ROWS)
+    pulses = np.zeros((len(loads), PULSE_ROWS))
+    for first in range(0, len(out), LANES):
+        last = first + LANES
+        mass, stiffness = oscillators[0, first:last], oscillators[1, first:last]
+        for i in range(LANES):
+            work[OMEGA + i] = math.sqrt(stiffness[i] / mass[i])
+            work[FORCE + i] = TINY
+            work[END + i] = work[IMPULSE + i] = 0.0
+        for k in range(len(loads)):
+            peak = loads[k, 0, first:last]
+            for i in range(LANES):
+                work[FORCE + i] += peak[i]
+        for k in range(len(loads)):
+            pulse = pulses[k]
+            peak, duration, decay = loads[k, 0, first:last], loads[k, 1, first:last], loads[k, 2, first:last]
+            for i in range(LANES):
+                pulse[SHARE + i] = peak[i] / work[FORCE + i]
+            for i in range(LANES):
+                length = work[OMEGA + i] * duration[i]
+                pulse[SLOPE + i] = 1 / length
+                pulse[RATE + i] = decay[i] / length
+                work[F0 + i] = length * E_FOLDINGS / max(decay[i], E_FOLDINGS)
+            for i in range(LANES):
+                work[END + i] = max(work[END + i], work[F0 + i])
+                work[IMPULSE + i] += pulse[SHARE + i] / (pulse[RATE + i] + pulse[SLOPE + i])  # from above
+        resistance = oscillators[2, first:last]
+        for i in range(LANES):
+            work[R + i] = work[YIELD + i] = min(resistance[i] / work[FORCE + i], NEVER_YIELDS)
+            work[X + i] = work[V + i] = work[START + i] = 0.0
+            work[SPRING + i] = 1.0
+            work[STEP + i] = min(work[END + i], math.pi) * (1 / STEPS)
+
+        _advance(work, pulses)
+        _expand_force(work, pulses)
+        _finish_elastic(work)
+        _advance(work, pulses)
+        _expand_force(work, pulses)
+        _finish_plastic(work)
+
+        peaks = out[first:last]
+        for i in range(LANES):
+            peaks[i] = work[PEAK + i] * work[FORCE + i] / stiffness[i]
