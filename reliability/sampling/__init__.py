@@ -1,0 +1,1 @@
+"""The parts from which estimators are built: point sets, densities, design points."""

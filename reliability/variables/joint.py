@@ -1,0 +1,139 @@
+"""Several variables with Pearson correlations, joined by Nataf's model."""
+
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from blastrel._arrays import Array
+from blastrel.reliability.variables.variable import NORMAL_NODES, NORMAL_WEIGHTS, Variable, suggestion
+
+Values: TypeAlias = Mapping[str, Array]
+Descriptions: TypeAlias = Mapping[str, Variable | Mapping[str, Any]]
+# Each entry is two or more names, then the correlation between every pair of them.
+Correlations: TypeAlias = Iterable[Sequence[Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class JointDistribution:
+    """Maps points of independent standard normal space, one a row, to named values."""
+
+    variables: Mapping[str, Variable]
+    normal_correlation: Array
+
+    @classmethod
+    def of(cls, variables: Descriptions, correlations: Correlations | None = ()) -> "JointDistribution":
+        typed = {}
+        for name, description in variables.items():
+            try:
+                typed[name] = Variable.of(description)
+            except ValueError as error:
+                raise ValueError(f"variable `{name}`: {error}") from None
+        position = {name: index for index, name in enumerate(typed)}
+        pearson, normal = np.eye(len(typed)), np.eye(len(typed))
+        for (first, second), value in _pairs(correlations or (), tuple(typed)).items():
+            cells = (position[first], position[second]), (position[second], position[first])
+            pearson[cells] = value
+            try:
+                normal[cells] = _normal_correlation(typed[first].midpoint, typed[second].midpoint, value)
+            except ValueError as error:
+                raise ValueError(f"correlation of `{first}` and `{second}`: {error}") from None
+        _require_positive_definite(pearson, tuple(typed), "contradict each other (not positive definite)")
+        _require_positive_definite(
+            normal, tuple(typed), "are valid as given, but not positive definite in normal space (Nataf's model)"
+        )
+        return cls(typed, normal)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.variables)
+
+    @property
+    def dimension(self) -> int:
+        return len(self.variables)
+
+    @property
+    def boxes(self) -> tuple[str, ...]:
+        return tuple(name for name, variable in self.variables.items() if variable.is_box)
+
+    def correlated(self, u: Array) -> Array:
+        """Each variable's own standard normal value, one variable a row."""
+        return np.ascontiguousarray(u.T) if self._cholesky is None else self._cholesky @ u.T
+
+    def from_normal(self, u: Array) -> dict[str, Array]:
+        rows = zip(self.variables.items(), self.correlated(u), strict=True)
+        return {name: variable.from_normal(row) for (name, variable), row in rows}
+
+    def means(self) -> dict[str, Array]:
+        return {name: np.array([variable.expected_value]) for name, variable in self.variables.items()}
+
+    def marginal(self, names: Iterable[str]) -> "JointDistribution":
+        """The distribution of these variables alone, in this order."""
+        kept = {name: self.variables[name] for name in names}
+        index = [self.names.index(name) for name in kept]
+        return JointDistribution(kept, self.normal_correlation[np.ix_(index, index)])
+
+    @cached_property
+    def _cholesky(self) -> Array | None:
+        independent = np.count_nonzero(self.normal_correlation) == self.dimension
+        return None if independent else np.asarray(np.linalg.cholesky(self.normal_correlation), dtype=float)
+
+
+def _pairs(correlations: Correlations, known: tuple[str, ...]) -> dict[tuple[str, str], float]:
+    pairs: dict[tuple[str, str], float] = {}
+    for entry in correlations:
+        if isinstance(entry, str) or len(entry) < 3 or not isinstance(entry[-1], Real):
+            raise ValueError(f"write a correlation as two or more names and then a number, not {entry!r}")
+        names, value = entry[:-1], float(entry[-1])
+        for name in names:
+            if name not in known:
+                raise ValueError(f"correlation of the unknown variable `{name}`; {suggestion(str(name), known)}")
+        if len(set(names)) < len(names):
+            raise ValueError(f"a variable is named twice in the correlation {list(entry)!r}")
+        if not -1 < value < 1:
+            raise ValueError(
+                f"a correlation must lie strictly between -1 and 1, not {value:g}; "
+                "for perfectly correlated quantities use one variable"
+            )
+        for first, second in itertools.combinations(sorted(names), 2):
+            if pairs.setdefault((first, second), value) != value:
+                raise ValueError(f"`{first}` and `{second}` are given two different correlations; remove one")
+    return pairs
+
+
+@lru_cache(maxsize=4096)
+def _normal_correlation(first: Variable, second: Variable, pearson: float) -> float:
+    if pearson == 0 or (_is_normal(first) and _is_normal(second)):
+        return pearson
+    from scipy.optimize import brentq
+
+    def standardised(variable: Variable, u: Array) -> Array:
+        values = variable.from_normal(NORMAL_NODES)
+        mean = NORMAL_WEIGHTS @ values
+        return (variable.from_normal(u) - mean) / np.sqrt(NORMAL_WEIGHTS @ (values - mean) ** 2)
+
+    nodes, weights = NORMAL_NODES[::3], NORMAL_WEIGHTS[::3] / NORMAL_WEIGHTS[::3].sum()
+    weighted_first = NORMAL_WEIGHTS * standardised(first, NORMAL_NODES)
+
+    def implied(rho: float) -> float:
+        return weighted_first @ standardised(second, rho * NORMAL_NODES[:, None] + np.sqrt(1 - rho**2) * nodes) @ weights
+
+    least, most = implied(-1.0), implied(1.0)
+    if not least < pearson < most:
+        raise ValueError(f"{pearson:g} is out of reach; these distributions allow {least:.3g} to {most:.3g}")
+    return brentq(lambda rho: implied(rho) - pearson, -1.0, 1.0, xtol=1e-10)
+
+
+def _is_normal(variable: Variable) -> bool:
+    return variable.dist == "normal" and variable.truncate_below is None and variable.truncate_above is None
+
+
+def _require_positive_definite(matrix: Array, names: tuple[str, ...], fault: str) -> None:
+    values, vectors = np.linalg.eigh(matrix)
+    if len(names) and values[0] < 1e-10:
+        involved = ", ".join(f"`{name}`" for name, part in zip(names, vectors[:, 0], strict=True) if abs(part) > 1e-3)
+        raise ValueError(f"the correlations among {involved} {fault}; weaken or complete them")

@@ -1,0 +1,190 @@
+"""One random variable, described as an engineer would."""
+
+import difflib
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from blastrel._arrays import Array
+from blastrel.reliability.variables import families
+
+Parameter: TypeAlias = float | tuple[float, float] | None
+
+# Nodes and weights that integrate against the standard normal density. The trapezium rule is as good as
+# Gauss-Hermite for smooth maps, and better for those with a corner.
+NORMAL_NODES = np.linspace(-9.0, 9.0, 181)
+NORMAL_WEIGHTS = np.exp(-(NORMAL_NODES**2) / 2) / np.exp(-(NORMAL_NODES**2) / 2).sum()
+
+# A quantile need not be monotone in a parameter, so a box is searched inside as well as at its corners.
+_POINTS_ACROSS_A_BOX = 5
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A distribution by name, with its own `mean` and either `std` or `cov`, or with `lower` and `upper`.
+
+    `nominal` times `bias` can stand for the mean. `beta` takes the moments and the two ends; `triangular`
+    takes a `mode` with its ends. `truncate_below` and `truncate_above` cut the distribution so described.
+    A parameter given as (low, high) makes the variable a probability box.
+    """
+
+    dist: str
+    mean: Parameter = None
+    std: Parameter = None
+    cov: Parameter = None
+    lower: Parameter = None
+    upper: Parameter = None
+    mode: Parameter = None
+    nominal: Parameter = None
+    bias: Parameter = None
+    truncate_below: Parameter = None
+    truncate_above: Parameter = None
+
+    def __post_init__(self) -> None:
+        if self.dist not in families.NAMES:
+            raise ValueError(f"unknown dist {self.dist!r}; {suggestion(str(self.dist), families.NAMES)}")
+        for name in _PARAMETERS:
+            object.__setattr__(self, name, _checked(name, getattr(self, name)))
+        _ = self._envelope if self.is_box else self._transform  # building them validates every parameter
+
+    @classmethod
+    def of(cls, description: "Variable | Mapping[str, Any]") -> "Variable":
+        """A variable from itself or from the mapping of its arguments."""
+        if isinstance(description, Variable):
+            return description
+        if not isinstance(description, Mapping) or "dist" not in description:
+            raise ValueError("describe it as a mapping with `dist`, such as {dist: normal, mean: 1, std: 0.1}")
+        for key in description:
+            if key != "dist" and key not in _PARAMETERS:
+                raise ValueError(f"unknown parameter {key!r}; {suggestion(str(key), _PARAMETERS)}")
+        return cls(**description)
+
+    @cached_property
+    def is_box(self) -> bool:
+        return bool(self._intervals)
+
+    @cached_property
+    def midpoint(self) -> "Variable":
+        """The variable with each interval parameter at its middle."""
+        middles: dict[str, Any] = {name: sum(ends) / 2 for name, ends in self._intervals.items()}
+        return replace(self, **middles) if middles else self
+
+    @cached_property
+    def expected_value(self) -> float:
+        """The mean after any truncation, at the midpoint of a box."""
+        middle = self.midpoint
+        if isinstance(middle.mean, float) and middle.truncate_below is middle.truncate_above is None:
+            return middle.mean
+        return float(NORMAL_WEIGHTS @ self.from_normal(NORMAL_NODES))
+
+    def from_normal(self, u: ArrayLike) -> Array:
+        """The value that is as probable as the standard normal value `u`, at the midpoint of a box."""
+        limited = np.clip(np.asarray(u, dtype=float), -families.FARTHEST, families.FARTHEST)
+        return self.midpoint._transform(limited.reshape(-1)).reshape(limited.shape)
+
+    def range_from_normal(self, u: Array) -> tuple[Array, Array]:
+        """The least and the greatest value that any distribution in the box has at `u`."""
+        values = np.array([member.from_normal(u) for member in self._envelope])
+        return values.min(axis=0), values.max(axis=0)
+
+    @property
+    def _intervals(self) -> dict[str, tuple[float, float]]:
+        return {name: value for name in _PARAMETERS if isinstance(value := getattr(self, name), tuple)}
+
+    @cached_property
+    def _envelope(self) -> tuple["Variable", ...]:
+        count = _POINTS_ACROSS_A_BOX if len(self._intervals) <= 2 else 3
+        grids = [np.linspace(*ends, count).tolist() for ends in self._intervals.values()]
+        return tuple(
+            replace(self, **dict(zip(self._intervals, point, strict=True)))
+            for point in itertools.product(*grids)
+        )
+
+    @cached_property
+    def _transform(self) -> families.Transform:
+        given = {name: value for name in _PARAMETERS if (value := getattr(self, name)) is not None}
+        least, most = given.pop("truncate_below", -math.inf), given.pop("truncate_above", math.inf)
+        transform = _untruncated(self.dist, given)
+        if math.isinf(least) and math.isinf(most):
+            return transform
+        if least >= most:
+            raise ValueError("`truncate_below` must be less than `truncate_above`")
+        return families.truncated(transform, least, most)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # not the cached closures
+
+
+_PARAMETERS = tuple(field.name for field in fields(Variable) if field.name != "dist")
+
+
+def suggestion(word: str, choices: tuple[str, ...]) -> str:
+    """The remedy for a word that is not among `choices`."""
+    if close := difflib.get_close_matches(word.lower(), choices, n=1, cutoff=0.7):
+        return f"did you mean `{close[0]}`?"
+    return f"use one of {', '.join(choices)}"
+
+
+def _checked(name: str, value: Any) -> Parameter:
+    if value is None:
+        return None
+    try:
+        numbers = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        numbers = np.array(math.nan)
+    if numbers.shape not in ((), (2,)) or not np.isfinite(numbers).all():
+        raise ValueError(f"`{name}` must be a finite number or [low, high], not {value!r}")
+    if numbers.shape == ():
+        return float(numbers)
+    low, high = numbers.tolist()
+    if low > high:
+        raise ValueError(f"`{name}` is an interval from {low:g} down to {high:g}; write it as [low, high]")
+    return low if low == high else (low, high)
+
+
+def _untruncated(dist: str, given: dict[str, float]) -> families.Transform:
+    if "mode" in given and not (dist == "triangular" and "lower" in given):
+        raise ValueError("`mode` belongs to a triangular variable that has `lower` and `upper`")
+    if dist != "beta" and not {"lower", "upper"} & given.keys():
+        mean, std = _moments(given)
+        if dist in families.POSITIVE and mean <= 0:
+            raise ValueError(f"a {dist} variable is positive, so its mean must be; negate it where it is used")
+        return families.BY_MOMENTS[dist](mean, std)
+    if dist not in ("uniform", "triangular", "beta"):
+        raise ValueError(f"a {dist} variable has no ends; cut it with `truncate_below` or `truncate_above`")
+    if not given.get("lower", math.inf) < given.get("upper", -math.inf):
+        raise ValueError("give both `lower` and `upper`, with `lower` the smaller")
+    lower, upper = given.pop("lower"), given.pop("upper")
+    if dist == "beta":
+        mean, std = _moments(given)
+        if not std**2 < (mean - lower) * (upper - mean):
+            raise ValueError("no beta distribution between these ends has this mean and scatter; widen the ends")
+        return families.beta(mean, std, lower, upper)
+    mode = given.pop("mode", (lower + upper) / 2)
+    if given:
+        raise ValueError(f"`lower` and `upper` fix a {dist} variable; remove `{next(iter(given))}`")
+    if not lower <= mode <= upper:
+        raise ValueError("`mode` must lie between `lower` and `upper`")
+    return families.uniform(lower, upper) if dist == "uniform" else families.triangular(lower, mode, upper)
+
+
+def _moments(given: dict[str, float]) -> tuple[float, float]:
+    if ("mean" in given) == ("nominal" in given) or ("bias" in given and "nominal" not in given):
+        raise ValueError("give either `mean`, or `nominal` with an optional `bias`")
+    if ("std" in given) == ("cov" in given):
+        raise ValueError("give either `std` or `cov`")
+    if given.get("bias", 1.0) <= 0:
+        raise ValueError("`bias` is the mean over the nominal value, and must be positive")
+    mean = given["mean"] if "mean" in given else given["nominal"] * given.get("bias", 1.0)
+    if "cov" in given and mean == 0:
+        raise ValueError("`cov` says nothing when the mean is zero; give `std`")
+    std = given["std"] if "std" in given else given["cov"] * abs(mean)
+    if std <= 0:
+        raise ValueError("`std` or `cov` must be positive; write a fixed value as a plain number where it is used")
+    return mean, std
