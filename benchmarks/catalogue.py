@@ -33,7 +33,9 @@ def case(distributions, function, pf, correlations=()):
         f"x{number}": {"dist": dist, "mean": mean, "std": std}
         for number, (dist, mean, std) in enumerate(distributions, start=1)
     }
-    return Case(variables, lambda x: function(np.array([x[name] for name in variables])), pf, list(correlations))
+    return Case(
+        variables, lambda x: function(np.array([x[name] for name in variables])), pf, list(correlations)
+    )
 
 
 def standard(count):
@@ -57,7 +59,9 @@ def over_normal(function):
 
 
 def over_chi_square(degrees, function):
-    return integrate.quad(lambda s: function(s) * stats.chi2.pdf(s, degrees), 0, 5 * degrees + 200, epsabs=0, limit=500)[0]
+    return integrate.quad(
+        lambda s: function(s) * stats.chi2.pdf(s, degrees), 0, 5 * degrees + 200, epsabs=0, limit=500
+    )[0]
 
 
 PAPERS = {
@@ -87,7 +91,14 @@ PAPERS = {
     "cone_buckling": case(
         [
             ("normal", mean, mean * cov)
-            for mean, cov in [(7e10, 0.05), (0.0025, 0.05), (0.524, 0.02), (0.9, 0.025), (8e4, 0.08), (7e4, 0.08)]
+            for mean, cov in [
+                (7e10, 0.05),
+                (0.0025, 0.05),
+                (0.524, 0.02),
+                (0.9, 0.025),
+                (8e4, 0.08),
+                (7e4, 0.08),
+            ]
         ],
         cone,
         8.546e-7,
@@ -111,7 +122,9 @@ EXACT = {
     "linear_50d": case(standard(50), lambda x: 4.5 - x.sum(axis=0) / 50**0.5, Phi(-4.5)),
     "two_sided": case(standard(3), lambda x: 3.8 - abs(x.sum(axis=0)) / 3**0.5, 2 * Phi(-3.8)),
     "sphere_8d": case(standard(8), lambda x: 36 - (x**2).sum(axis=0), stats.chi2.sf(36, 8)),
-    "exponential_sum_12d": case([("exponential", 1, 1)] * 12, lambda x: x.sum(axis=0) - 3, stats.gamma.cdf(3, 12)),
+    "exponential_sum_12d": case(
+        [("exponential", 1, 1)] * 12, lambda x: x.sum(axis=0) - 3, stats.gamma.cdf(3, 12)
+    ),
     "ten_regions": case(standard(10), lambda x: 4 - x.max(axis=0), 1 - Phi(4) ** 10),
     "misleading_slope": case(
         standard(2), lambda x: np.minimum(3 - 0.55 * x[0], 40 * (3.6 - x[1])), 1 - Phi(3 / 0.55) * Phi(3.6)
@@ -124,7 +137,9 @@ _CORRELATED_SIGMA = np.sqrt(20 * np.log(1.04) + 380 * np.log(1 + 0.3 * 0.04))
 
 FURTHER = {
     "four_corners": case(
-        standard(2), lambda x: 12.5 - abs(x[0] * x[1]), over_normal(lambda u: 2 * Phi(-12.5 / (abs(u) + 1e-12)))
+        standard(2),
+        lambda x: 12.5 - abs(x[0] * x[1]),
+        over_normal(lambda u: 2 * Phi(-12.5 / (abs(u) + 1e-12))),
     ),
     "four_branch": case(
         standard(2),
@@ -160,7 +175,8 @@ FURTHER = {
     "broken_slopes": case(
         standard(2),
         lambda x: np.minimum(
-            np.where(x[0] <= 3.5, 0.85 - 0.1 * x[0], 4 - x[0]), np.where(x[1] <= 2, 2.3 - x[1], 0.5 - 0.1 * x[1])
+            np.where(x[0] <= 3.5, 0.85 - 0.1 * x[0], 4 - x[0]),
+            np.where(x[1] <= 2, 2.3 - x[1], 0.5 - 0.1 * x[1]),
         ),
         1 - Phi(4) * Phi(5),
     ),

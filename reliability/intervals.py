@@ -30,7 +30,8 @@ class _ExtremeMargin:
         joint, count = self._joint, len(points)
         middle, normals = joint.from_normal(points), joint.correlated(points)
         ends = {
-            name: joint.variables[name].range_from_normal(normals[joint.names.index(name)]) for name in joint.boxes
+            name: joint.variables[name].range_from_normal(normals[joint.names.index(name)])
+            for name in joint.boxes
         }
         trials = [middle] + [{**middle, name: end} for name, pair in ends.items() for end in pair]
         stacked = {name: np.concatenate([trial[name] for trial in trials]) for name in middle}
@@ -44,12 +45,17 @@ class _ExtremeMargin:
                 name: np.where(low <= high, *pair)
                 for (name, pair), low, high in zip(ends.items(), at_low, at_high, strict=True)
             }
-            extreme = np.minimum(extreme, self._sense * evaluate(self._limit_state, {**middle, **worse}, count))
+            extreme = np.minimum(
+                extreme, self._sense * evaluate(self._limit_state, {**middle, **worse}, count)
+            )
         return self._sense * extreme
 
 
 def with_bounds(
-    limit_state: LimitState, joint: JointDistribution, max_calls: int, estimator: Callable[[Problem], Estimate]
+    limit_state: LimitState,
+    joint: JointDistribution,
+    max_calls: int,
+    estimator: Callable[[Problem], Estimate],
 ) -> Estimate:
     """The estimate at the boxes' midpoints, with the bounds over every distribution inside the boxes."""
     midpoint_calls = max(1, int(_MIDPOINT_SHARE * max_calls))

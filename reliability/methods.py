@@ -48,7 +48,9 @@ def estimate(
         raise ValueError(f"max_calls must be a number of at least 1, not {max_calls!r}")
     if seed is not None and (not isinstance(seed, Integral) or seed < 0):
         raise ValueError(f"seed must be a whole number, zero or more, not {seed!r}")
-    return estimate_joint(limit_state, JointDistribution.of(variables, correlations), method, int(max_calls), seed)
+    return estimate_joint(
+        limit_state, JointDistribution.of(variables, correlations), method, int(max_calls), seed
+    )
 
 
 def check_method(method: str) -> str:

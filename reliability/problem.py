@@ -74,7 +74,9 @@ def evaluate(limit_state: LimitState, values: Values, count: int) -> Array:
     with np.errstate(all="ignore"):
         result = np.asarray(limit_state(values))
     if result.dtype.kind not in "fiu":
-        raise TypeError(f"the limit state must return real numbers, with failure at g <= 0, not {result.dtype}")
+        raise TypeError(
+            f"the limit state must return real numbers, with failure at g <= 0, not {result.dtype}"
+        )
     if result.shape not in ((count,), (count, 1)) and not (count == 1 and result.shape == ()):
         raise ValueError(
             f"the limit state returned shape {result.shape} for {count} samples; it must return one value a "

@@ -64,12 +64,21 @@ def train(points: Array, margins: Array, rng: np.random.Generator) -> Network:
         signal = inputs
         for layer_weights, layer_biases in hidden:
             signal = torch.tanh(torch.addmm(layer_biases, signal, layer_weights))
-        misfit = torch.nn.functional.huber_loss(torch.addmm(biases, signal, weights)[:, 0], targets, delta=0.1)
+        misfit = torch.nn.functional.huber_loss(
+            torch.addmm(biases, signal, weights)[:, 0], targets, delta=0.1
+        )
         total = misfit + 1e-3 / len(points) * flat.square().sum()
         return total.item(), torch.autograd.grad(total, flat)[0].numpy()
 
-    start = np.concatenate([0.5 * rng.standard_normal(size) / math.sqrt(shape[0]) for size, shape in zip(sizes, shapes, strict=True)])
-    best = minimize(loss, start, jac=True, method="L-BFGS-B", options={"maxiter": _ITERATIONS, "ftol": 1e-12}).x
+    start = np.concatenate(
+        [
+            0.5 * rng.standard_normal(size) / math.sqrt(shape[0])
+            for size, shape in zip(sizes, shapes, strict=True)
+        ]
+    )
+    best = minimize(
+        loss, start, jac=True, method="L-BFGS-B", options={"maxiter": _ITERATIONS, "ftol": 1e-12}
+    ).x
     layers = tuple((weights.numpy(), biases.numpy()) for weights, biases in unpacked(torch.from_numpy(best)))
     return Network(centre, spread, margin_scale, layers)
 
@@ -118,7 +127,9 @@ def fit_surrogate(
     interval = (max(low - allowance, 0.0), min(high + allowance, 1.0))
     result = replace(result, interval=interval, calls=count, method=METHOD, details=details, _sample=None)
     if rarer == 0 and result.status == "ok" and 0 < result.pf < 1:
-        result = result.doubted("no held-out sample lies beyond the limit state, so the network is unchecked there")
+        result = result.doubted(
+            "no held-out sample lies beyond the limit state, so the network is unchecked there"
+        )
     elif misclassified > _TOLERATED_MISCLASSIFICATION:
         result = result.doubted(f"the network misjudges held-out samples worth {misclassified:.0%} of pf")
     return Surrogate(network, result, truth, predicted)

@@ -89,7 +89,11 @@ def _learn(
         fitted = fit_mixture(points, weights, rng, regions.found.points)
         anchored = regions.density()
         stuck = np.ptp(pool.values) == 0 and pool.values[0] > 0 and len(pool.values) > 0.3 * budget
-        if rounds_at_failure == _ROUNDS_AT_FAILURE or stuck or problem.remaining - size < _FINAL_AT_LEAST * budget:
+        if (
+            rounds_at_failure == _ROUNDS_AT_FAILURE
+            or stuck
+            or problem.remaining - size < _FINAL_AT_LEAST * budget
+        ):
             break
         rounds_at_failure += at_failure
         early = rounds_at_failure <= 1
@@ -110,5 +114,7 @@ def _reversed(margins: Array) -> Array:
 
 def _complement(survival: Estimate) -> Estimate:
     low, high = survival.interval or (0.0, 1.0)
-    sample = survival._sample and replace(survival._sample, margins=-survival._sample.margins, covers_failure=False)
+    sample = survival._sample and replace(
+        survival._sample, margins=-survival._sample.margins, covers_failure=False
+    )
     return replace(survival, pf=1 - survival.pf, interval=(1 - high, 1 - low), details={}, _sample=sample)

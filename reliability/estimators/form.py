@@ -25,7 +25,9 @@ def form(problem: Problem, rng: np.random.Generator) -> Estimate:
     if not len(found):
         return Estimate(1.0, None, problem.calls, "form").doubted(doubt)
     details = {"design_points": describe(found, problem.joint)}
-    result = Estimate(union(found.alpha, found.beta).probability, None, problem.calls, "form", details=details)
+    result = Estimate(
+        union(found.alpha, found.beta).probability, None, problem.calls, "form", details=details
+    )
     if found.beta[0] >= _PRECISION.reach:
         return Estimate(result.pf, (0.0, result.pf), problem.calls, "form", "bound")
     return result.doubted(doubt) if doubt else result
@@ -51,7 +53,9 @@ def find_design_points(problem: Problem, rng: np.random.Generator, calls: int) -
     found = regions.found if first.converged[0] or not first.alpha.any() else regions.found + first
     found = found[np.argsort(found.beta)]
     if not found.converged.any():
-        return found[: 1], "the search for a design point did not converge; g may be flat, noisy or kinked there"
+        return found[
+            :1
+        ], "the search for a design point did not converge; g may be flat, noisy or kinked there"
 
     nearest = found.beta[found.converged][0]
     matters = special.log_ndtr(-found.beta) >= special.log_ndtr(-nearest) + np.log(_NEGLIGIBLE)

@@ -26,4 +26,6 @@ def monte_carlo(problem: Problem, rng: np.random.Generator, design: Design = "si
         sample = sample or WeightedSample(points, margins, np.full(size, 1 / size))
     # With no failure seen, the pairs might all be twins.
     repeats = 1.0 if design != "antithetic" else 1 + twins / failures if failures else 2.0
-    return replace(from_count(failures / repeats, trials / repeats, problem.calls, "monte_carlo"), _sample=sample)
+    return replace(
+        from_count(failures / repeats, trials / repeats, problem.calls, "monte_carlo"), _sample=sample
+    )

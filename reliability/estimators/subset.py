@@ -37,7 +37,9 @@ def subset(problem: Problem, rng: np.random.Generator, design: Design = "simple"
     """
     if problem.remaining < _LEAST_CALLS:
         return replace(monte_carlo(problem, rng, design), method="subset")
-    pilot = _descend(problem, rng, design, int(np.clip(problem.remaining / 70, 20, 1000)), problem.remaining // 8)
+    pilot = _descend(
+        problem, rng, design, int(np.clip(problem.remaining / 70, 20, 1000)), problem.remaining // 8
+    )
     failed = np.mean(pilot.margins <= 0)
     levels = 1.2 - math.log10(pilot.probability * failed) if failed else 8.0
     size = min(int(problem.remaining / max(1.0, 0.9 * levels)), _MOST_VALUES // problem.dimension)
@@ -94,4 +96,6 @@ def _next_level(
         margins.append(np.where(accepted, proposed_margins, margins[-1]))
         spread = min(1.0, spread * math.exp((accepted.mean() - _TARGET_ACCEPTANCE) / math.sqrt(1 + step)))
     ancestors = np.tile(level.ancestors[seeds], steps + 1)
-    return _Level(np.vstack(points), np.concatenate(margins), ancestors, level.probability * seeds.mean()), spread
+    return _Level(
+        np.vstack(points), np.concatenate(margins), ancestors, level.probability * seeds.mean()
+    ), spread

@@ -42,7 +42,12 @@ class Capacities:
 
 
 def sample_capacities(
-    roots: Callable[[Array], Array], dimension: int, demand: Demand, count: int, rng: np.random.Generator, in_tail: bool
+    roots: Callable[[Array], Array],
+    dimension: int,
+    demand: Demand,
+    count: int,
+    rng: np.random.Generator,
+    in_tail: bool,
 ) -> Capacities:
     """Plain samples as published, or samples steered by cross-entropy to where they add most to pf."""
     if in_tail and dimension:
@@ -91,7 +96,9 @@ def fit(sample: Capacities, demand: Demand) -> Ensemble | None:
         return None
     always = float(sample.weights[sample.values == -np.inf].sum())
     ever = float(sample.weights[sample.values < np.inf].sum()) if sample.values[-1] == np.inf else 1.0
-    return fit_ensemble(sample.values[usable], positions[usable], emphasis, (min(always, 1.0), min(ever, 1.0)))
+    return fit_ensemble(
+        sample.values[usable], positions[usable], emphasis, (min(always, 1.0), min(ever, 1.0))
+    )
 
 
 def conclude(
@@ -118,7 +125,8 @@ def conclude(
         return float(np.clip(reliability_index(pf), -_FARTHEST, _FARTHEST))
 
     resampled = [
-        index(fit(sample[np.sort(rng.integers(len(terms), size=len(terms)))], demand)) for _ in range(_BOOTSTRAPS)
+        index(fit(sample[np.sort(rng.integers(len(terms), size=len(terms)))], demand))
+        for _ in range(_BOOTSTRAPS)
     ]
     finite = [value for value in resampled if not math.isnan(value)]
     beta, error = index(ensemble), float(np.std(finite, ddof=1)) if len(finite) > 2 else _FARTHEST

@@ -47,7 +47,10 @@ def _box_cox(logarithm: Array, power: Array) -> Array:
 # Each form with the ranges of its two shapes.
 FAMILIES: dict[str, list[tuple[Form, tuple[float, float], tuple[float, float]]]] = {
     "gld": [(lambda_form, (-0.5, 2.0), (0.0, 1.0))],
-    "johnson": [(unbounded_johnson_form, (0.0, 1.2), (0.0, 1.0)), (bounded_johnson_form, (0.02, 2.0), (-5.0, 5.0))],
+    "johnson": [
+        (unbounded_johnson_form, (0.0, 1.2), (0.0, 1.0)),
+        (bounded_johnson_form, (0.02, 2.0), (-5.0, 5.0)),
+    ],
     "gev": [(maxima_form, (-0.8, 0.8), (0.0, 0.0)), (minima_form, (-0.8, 0.8), (0.0, 0.0))],
 }
 _GRID, _ZOOMS = 9, 4
@@ -73,7 +76,12 @@ def fit_curve(family: str, z: Array, values: Array, weights: Array) -> Curve | N
 
 
 def _fit_form(
-    form: Form, first: tuple[float, float], second: tuple[float, float], z: Array, values: Array, weights: Array
+    form: Form,
+    first: tuple[float, float],
+    second: tuple[float, float],
+    z: Array,
+    values: Array,
+    weights: Array,
 ) -> Curve:
     """A grid over the shapes, narrowed around its best point: no start is needed, and none can go astray."""
     limits = np.array([first, second])

@@ -51,11 +51,15 @@ class Ensemble:
         """Of one family, or of the ensemble, which averages quantiles (equation 8)."""
         dominant = max(self.weights, key=self.weights.__getitem__)
         if family is None and self.weights[dominant] < DOMINANT_WEIGHT:
-            return np.sum([self.weights[name] * curve.quantile(z) for name, curve in self.curves.items()], axis=0)
+            return np.sum(
+                [self.weights[name] * curve.quantile(z) for name, curve in self.curves.items()], axis=0
+            )
         return self.curves[family or dominant].quantile(z)
 
     def distribution(self, capacities: Array, family: str | None = None) -> Array:
-        return np.clip(special.ndtr(np.interp(capacities, self.quantile(Z_GRID, family), Z_GRID)), *self.censored)
+        return np.clip(
+            special.ndtr(np.interp(capacities, self.quantile(Z_GRID, family), Z_GRID)), *self.censored
+        )
 
     def failure_probability(self, demand: Demand, family: str | None = None) -> float:
         """Equation 2: the integral of F_R(q) f_Q(q)."""
@@ -75,7 +79,9 @@ def fit_ensemble(
     counts = np.ones(len(z)) if emphasis is None else emphasis
     bins = np.minimum((_BINS * (z - z.min()) / np.ptp(z)).astype(int), _BINS - 1)
     totals = np.bincount(bins, counts)
-    z, values = (np.bincount(bins, counts * column)[totals > 0] / totals[totals > 0] for column in (z, capacities))
+    z, values = (
+        np.bincount(bins, counts * column)[totals > 0] / totals[totals > 0] for column in (z, capacities)
+    )
     totals = totals[totals > 0]
     curves = {family: curve for family in FAMILIES if (curve := fit_curve(family, z, values, totals))}
     if not curves:

@@ -93,11 +93,15 @@ def search(
         active, slope = active[~(there | gone)], slope[~(there | gone)]
 
         step = alpha[active] * beta[active, None] - u[active]
-        length = np.minimum(2 * lengths[active], _LONGEST_STEP / np.maximum(np.linalg.norm(step, axis=1), _LONGEST_STEP))
+        length = np.minimum(
+            2 * lengths[active], _LONGEST_STEP / np.maximum(np.linalg.norm(step, axis=1), _LONGEST_STEP)
+        )
         if precision.trusting:
             length = np.minimum(1.0, 3 * _LONGEST_STEP * length)
         distance = np.linalg.norm(u[active], axis=1)
-        penalty = (2 * np.maximum(distance, np.minimum(np.abs(beta[active]), distance + _LONGEST_STEP)) + 1) / slope
+        penalty = (
+            2 * np.maximum(distance, np.minimum(np.abs(beta[active]), distance + _LONGEST_STEP)) + 1
+        ) / slope
         merit = 0.5 * distance**2 + penalty * np.abs(g[active])
         descent = np.einsum("ij,ij->i", u[active], step) - penalty * np.abs(g[active])
         pending = np.arange(len(active))

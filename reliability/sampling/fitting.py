@@ -17,7 +17,9 @@ def effective_size(weights: Array) -> float:
     return float(weights.sum() ** 2 / (weights @ weights)) if weights.any() else 0.0
 
 
-def fit_mixture(points: Array, weights: Array, rng: np.random.Generator, hints: Array | None = None) -> Mixture:
+def fit_mixture(
+    points: Array, weights: Array, rng: np.random.Generator, hints: Array | None = None
+) -> Mixture:
     """The mixture with the best Akaike score. `hints` are design points: likely centres and exact directions."""
     points, weights = _thinned(points, weights / weights.sum(), rng)
     hints = np.empty((0, points.shape[1])) if hints is None else hints
@@ -67,7 +69,9 @@ def _clusters(points: Array, weights: Array, count: int, rng: np.random.Generato
     return labels
 
 
-def _from_clusters(points: Array, weights: Array, labels: Indices, directions: Array) -> tuple[Mixture, float]:
+def _from_clusters(
+    points: Array, weights: Array, labels: Indices, directions: Array
+) -> tuple[Mixture, float]:
     clusters = [labels == label for label in np.unique(labels)]
     fits = [_gaussian(points[rows], weights[rows], directions) for rows in clusters]
     shares = np.array([weights[rows].sum() for rows in clusters])
@@ -99,7 +103,9 @@ def _gaussian(points: Array, weights: Array, directions: Array) -> tuple[Gaussia
     kept = np.append(np.diag(along.T @ covariance @ along), np.maximum(variances[distinct], 0.2 * rest))
     # Points in a wrongly estimated direction look more tightly packed along it than new ones will be.
     kept[: along.shape[1]] += parameters / size
-    return Gaussian(mean, axes, np.sqrt(kept), float(np.sqrt(rest))), parameters + 2 + distinct.sum() * dimension
+    return Gaussian(
+        mean, axes, np.sqrt(kept), float(np.sqrt(rest))
+    ), parameters + 2 + distinct.sum() * dimension
 
 
 def _shrunk_mean(points: Array, weights: Array, size: float, directions: Array) -> tuple[Array, float]:

@@ -38,7 +38,9 @@ def importance_estimate(
         weights = np.exp(log_normal_density(points) - density.log_density(points))
         failed = weights[margins <= 0]
         means.append(failed.sum() / size)
-        squares += float(np.square(failed / total * 1e100).sum())  # scaled, so that a tiny pf does not underflow
+        squares += float(
+            np.square(failed / total * 1e100).sum()
+        )  # scaled, so that a tiny pf does not underflow
         undefined += weights[margins == UNDEFINED].sum() / total
         if len(kept) * size < _KEPT_POINTS:
             kept.append((points, margins, weights))
@@ -64,8 +66,12 @@ def importance_estimate(
         _sample=WeightedSample(points, margins, weights / len(weights)),
     )
     if undefined > 1e-6 * pf:
-        note = f"g is undefined for {undefined / pf:.1g} of pf, far in the tails; those points count as failed"
+        note = (
+            f"g is undefined for {undefined / pf:.1g} of pf, far in the tails; those points count as failed"
+        )
         result = replace(result, warnings=(note,))
     if effective < _LEAST_EFFECTIVE_FAILURES or cov > _LARGEST_COV:
-        return result.doubted(f"only {effective:.0f} failed samples carry the weight (c.o.v. {cov:.2g}); allow more calls")
+        return result.doubted(
+            f"only {effective:.0f} failed samples carry the weight (c.o.v. {cov:.2g}); allow more calls"
+        )
     return result

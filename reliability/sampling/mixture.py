@@ -33,7 +33,9 @@ class Gaussian:
     def widened(self) -> "Gaussian":
         """A twin with tails heavy enough to keep the weights' variance finite."""
         rest = self.rest * (1 + 1 / np.sqrt(len(self.mean)))
-        return replace(self, scales=np.maximum(1.0, 1.2 * self.scales), rest=min(rest, max(1.0, 1.1 * self.rest)))
+        return replace(
+            self, scales=np.maximum(1.0, 1.2 * self.scales), rest=min(rest, max(1.0, 1.1 * self.rest))
+        )
 
     def from_standard(self, z: Array) -> Array:
         """The first coordinates of `z` run along `axes`, where stratified points help most."""
@@ -56,7 +58,9 @@ class Mixture:
         """Mixtures in the given proportions. Those that are None are left out."""
         present = [(share, mixture) for share, mixture in parts if mixture is not None and share > 0]
         shares = np.concatenate([share * mixture.shares for share, mixture in present])
-        return cls(tuple(part for _, mixture in present for part in mixture.components), shares / shares.sum())
+        return cls(
+            tuple(part for _, mixture in present for part in mixture.components), shares / shares.sum()
+        )
 
     @classmethod
     def concentric(cls, dimension: int, scales: dict[float, float]) -> "Mixture":
@@ -99,7 +103,9 @@ class Mixture:
         scales = np.concatenate([part.scales for part in parts])
         owners = np.zeros((len(parts), len(owner)))
         owners[owner, np.arange(len(owner))] = scales**-2 - rest[owner] ** -2
-        log_volumes = means.shape[1] * np.log(rest) + np.bincount(owner, np.log(scales / rest[owner]), len(parts))
+        log_volumes = means.shape[1] * np.log(rest) + np.bincount(
+            owner, np.log(scales / rest[owner]), len(parts)
+        )
         constants = np.log(np.maximum(self.shares, 1e-300)) - log_volumes
         return means, rest, axes, np.einsum("ij,ij->i", axes, means[owner]), owners, constants
 

@@ -42,7 +42,11 @@ class Pool:
         # With plenty of failures, uneven weights are better tempered than diluted with safe points.
         if not failures or (sizes[failures - 1] < size / 4 and failures < 3 * size):
             enough = np.flatnonzero(sizes[failures:] >= size)
-            count += int(enough[0] if len(enough) else np.argmax(sizes[failures:])) + 1 if failures < len(logs) else 0
+            count += (
+                int(enough[0] if len(enough) else np.argmax(sizes[failures:])) + 1
+                if failures < len(logs)
+                else 0
+            )
         weights = np.exp(logs[:count] - logs[:count].max())
         for _ in range(12):
             if effective_size(weights) >= min(size / 2, count / 3):

@@ -24,7 +24,12 @@ class RegionFinder:
     """Searches from failed points that no design point found so far accounts for."""
 
     def __init__(
-        self, margin: Callable[[Array], Array], dimension: int, origin_g: float, precision: Precision, calls: float
+        self,
+        margin: Callable[[Array], Array],
+        dimension: int,
+        origin_g: float,
+        precision: Precision,
+        calls: float,
     ) -> None:
         self._margin = margin
         self._origin_g = origin_g

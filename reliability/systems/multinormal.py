@@ -68,7 +68,9 @@ def union(alpha: Array, beta: Array, points: int = 8192) -> Union:
     inside[own] = True
     overlap = 1 / inside.sum(axis=1)
     # Where failure is the likelier outcome, survival is the quantity to integrate.
-    probability = single.sum() * overlap.mean() if beta.min() >= 0 else 1 - intersection(-alpha, -beta, points)[0]
+    probability = (
+        single.sum() * overlap.mean() if beta.min() >= 0 else 1 - intersection(-alpha, -beta, points)[0]
+    )
     shares = (inside * overlap[:, None] ** 2).sum(axis=0) / overlap.sum()
     return Union(float(np.clip(probability, *bounds)), shares, bounds)
 

@@ -6,7 +6,7 @@ likeliest such paths, each a parallel system. The search knows the system only t
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Protocol, cast
 
 import numpy as np
 from scipy import special
@@ -45,7 +45,10 @@ class Unzippable(Protocol):
         """Every way in which one more element can fail, once these have."""
 
     def mechanisms(self, quantities: Array) -> Margins:
-        """The margins of the complete failure modes that govern at these samples, and of any met before."""
+        """The margins of the complete failure modes that govern at these samples, after those met before.
+
+        Each label is the tuple of the mode's failures.
+        """
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,7 @@ class Unzipper:
         self._system, self._joint, self._settings = system, joint, settings
         self._after: dict[frozenset[Hashable], tuple[Margins, DesignPoints]] = {}
         self._calls = 0
+        self._dimension = max(joint.dimension, 1)  # a plane needs a direction even if nothing is random
 
     def first_failures(self, groups: dict[str, list[Hashable]]) -> dict[str, Estimate]:
         """The probability of each group of first failures, such as the two senses of one element."""
@@ -91,7 +95,7 @@ class Unzipper:
 
     def levels(self) -> list[Level]:
         """Levels 1 to N."""
-        dimension = self._joint.dimension
+        dimension = self._dimension
         paths = [Path((), DesignPoints.none(dimension), np.zeros(dimension), -np.inf, final=False)]
         levels = []
         for _ in range(self._settings.levels):
@@ -110,21 +114,24 @@ class Unzipper:
         They are sought where failure is likeliest: around the design points of the first failures, and then
         around those of the mechanisms found, until no new one that matters turns up.
         """
-        leads, planes = self._next(())[1], DesignPoints.none(self._joint.dimension)
+        leads, planes = self._next(())[1], DesignPoints.none(self._dimension)
         labels: list[Hashable] = []
         for round_number in range(_MECHANISM_ROUNDS):
             centres = leads[np.argsort(leads.beta)[: _MECHANISM_PROBES // 2]]
-            probes = np.zeros((_MECHANISM_PROBES, self._joint.dimension))
+            probes = np.zeros((_MECHANISM_PROBES, self._dimension))
             if len(centres):
                 probes += np.resize(centres.alpha * np.clip(centres.beta, 1.0, 8.0)[:, None], probes.shape)
             probes[len(centres) :] += 1.5 * rng.standard_normal(probes[len(centres) :].shape)
             known = self._system.mechanisms(self._quantities(probes))
             new = self._design_points(known.coefficients[len(planes) :])
             labels, planes = list(known.labels), planes + new
-            if round_number and not (new.beta < planes.beta.min(initial=np.inf) + self._settings.delta_beta).any():
+            if (
+                round_number
+                and not (new.beta < planes.beta.min(initial=np.inf) + self._settings.delta_beta).any()
+            ):
                 break
             leads = planes if len(planes) else leads
-        return self._level([(label,) for label in labels], planes, 0.0)
+        return self._level(cast(list[tuple[Hashable, ...]], labels), planes, 0.0)
 
     def _extend(self, paths: list[Path]) -> tuple[list[Path], float]:
         """The next level's paths, and the summed probability of those that its windows left out."""
@@ -159,14 +166,16 @@ class Unzipper:
 
     def _quantities(self, points: Array) -> Array:
         self._calls += len(points)
-        return self._system.quantities(self._joint.from_normal(points), len(points))
+        return self._system.quantities(
+            self._joint.from_normal(points[:, : self._joint.dimension]), len(points)
+        )
 
     def _design_points(self, coefficients: Array) -> DesignPoints:
         def margins(points: Array, rows: Indices) -> Array:
             return np.einsum("ij,ij->i", self._quantities(points), coefficients[rows])
 
-        starts = np.zeros((len(coefficients), self._joint.dimension))
-        at_origin = self._quantities(np.zeros((1, self._joint.dimension)))[0]
+        starts = np.zeros((len(coefficients), self._dimension))
+        at_origin = self._quantities(np.zeros((1, self._dimension)))[0]
         planes = search(margins, starts, coefficients @ at_origin, _PRECISION)
         # A margin with no scatter has no direction; any will do for a plane that is out of reach.
         fixed = ~planes.alpha.any(axis=1)

@@ -44,7 +44,9 @@ class JointDistribution:
                 raise ValueError(f"correlation of `{first}` and `{second}`: {error}") from None
         _require_positive_definite(pearson, tuple(typed), "contradict each other (not positive definite)")
         _require_positive_definite(
-            normal, tuple(typed), "are valid as given, but not positive definite in normal space (Nataf's model)"
+            normal,
+            tuple(typed),
+            "are valid as given, but not positive definite in normal space (Nataf's model)",
         )
         return cls(typed, normal)
 
@@ -71,6 +73,10 @@ class JointDistribution:
     def means(self) -> dict[str, Array]:
         return {name: np.array([variable.expected_value]) for name, variable in self.variables.items()}
 
+    def at_midpoints(self) -> "JointDistribution":
+        midpoints = {name: variable.midpoint for name, variable in self.variables.items()}
+        return JointDistribution(midpoints, self.normal_correlation)
+
     def marginal(self, names: Iterable[str]) -> "JointDistribution":
         """The distribution of these variables alone, in this order."""
         kept = {name: self.variables[name] for name in names}
@@ -91,7 +97,9 @@ def _pairs(correlations: Correlations, known: tuple[str, ...]) -> dict[tuple[str
         names, value = entry[:-1], float(entry[-1])
         for name in names:
             if name not in known:
-                raise ValueError(f"correlation of the unknown variable `{name}`; {suggestion(str(name), known)}")
+                raise ValueError(
+                    f"correlation of the unknown variable `{name}`; {suggestion(str(name), known)}"
+                )
         if len(set(names)) < len(names):
             raise ValueError(f"a variable is named twice in the correlation {list(entry)!r}")
         if not -1 < value < 1:
@@ -120,7 +128,11 @@ def _normal_correlation(first: Variable, second: Variable, pearson: float) -> fl
     weighted_first = NORMAL_WEIGHTS * standardised(first, NORMAL_NODES)
 
     def implied(rho: float) -> float:
-        return weighted_first @ standardised(second, rho * NORMAL_NODES[:, None] + np.sqrt(1 - rho**2) * nodes) @ weights
+        return (
+            weighted_first
+            @ standardised(second, rho * NORMAL_NODES[:, None] + np.sqrt(1 - rho**2) * nodes)
+            @ weights
+        )
 
     least, most = implied(-1.0), implied(1.0)
     if not least < pearson < most:
@@ -135,5 +147,7 @@ def _is_normal(variable: Variable) -> bool:
 def _require_positive_definite(matrix: Array, names: tuple[str, ...], fault: str) -> None:
     values, vectors = np.linalg.eigh(matrix)
     if len(names) and values[0] < 1e-10:
-        involved = ", ".join(f"`{name}`" for name, part in zip(names, vectors[:, 0], strict=True) if abs(part) > 1e-3)
+        involved = ", ".join(
+            f"`{name}`" for name, part in zip(names, vectors[:, 0], strict=True) if abs(part) > 1e-3
+        )
         raise ValueError(f"the correlations among {involved} {fault}; weaken or complete them")

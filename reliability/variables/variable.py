@@ -59,7 +59,9 @@ class Variable:
         if isinstance(description, Variable):
             return description
         if not isinstance(description, Mapping) or "dist" not in description:
-            raise ValueError("describe it as a mapping with `dist`, such as {dist: normal, mean: 1, std: 0.1}")
+            raise ValueError(
+                "describe it as a mapping with `dist`, such as {dist: normal, mean: 1, std: 0.1}"
+            )
         for key in description:
             if key != "dist" and key not in _PARAMETERS:
                 raise ValueError(f"unknown parameter {key!r}; {suggestion(str(key), _PARAMETERS)}")
@@ -154,7 +156,9 @@ def _untruncated(dist: str, given: dict[str, float]) -> families.Transform:
     if dist != "beta" and not {"lower", "upper"} & given.keys():
         mean, std = _moments(given)
         if dist in families.POSITIVE and mean <= 0:
-            raise ValueError(f"a {dist} variable is positive, so its mean must be; negate it where it is used")
+            raise ValueError(
+                f"a {dist} variable is positive, so its mean must be; negate it where it is used"
+            )
         return families.BY_MOMENTS[dist](mean, std)
     if dist not in ("uniform", "triangular", "beta"):
         raise ValueError(f"a {dist} variable has no ends; cut it with `truncate_below` or `truncate_above`")
@@ -164,7 +168,9 @@ def _untruncated(dist: str, given: dict[str, float]) -> families.Transform:
     if dist == "beta":
         mean, std = _moments(given)
         if not std**2 < (mean - lower) * (upper - mean):
-            raise ValueError("no beta distribution between these ends has this mean and scatter; widen the ends")
+            raise ValueError(
+                "no beta distribution between these ends has this mean and scatter; widen the ends"
+            )
         return families.beta(mean, std, lower, upper)
     mode = given.pop("mode", (lower + upper) / 2)
     if given:
@@ -186,5 +192,7 @@ def _moments(given: dict[str, float]) -> tuple[float, float]:
         raise ValueError("`cov` says nothing when the mean is zero; give `std`")
     std = given["std"] if "std" in given else given["cov"] * abs(mean)
     if std <= 0:
-        raise ValueError("`std` or `cov` must be positive; write a fixed value as a plain number where it is used")
+        raise ValueError(
+            "`std` or `cov` must be positive; write a fixed value as a plain number where it is used"
+        )
     return mean, std

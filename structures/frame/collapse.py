@@ -41,7 +41,11 @@ class LimitAnalysis:
             block = samples[first : first + size]
             exact[first : first + size], motions = self._solve(block)
             pending = np.flatnonzero(exact[first : first + size] < HIGHEST_FACTOR * (1 - 1e-6))
-            while len(pending := pending[self.load_factor(block[pending]) > exact[first + pending] * (1 + 1e-6) + 1e-9]):
+            while len(
+                pending := pending[
+                    self.load_factor(block[pending]) > exact[first + pending] * (1 + 1e-6) + 1e-9
+                ]
+            ):
                 self._add(motions[pending[0]])
                 pending = pending[1:]
         self.programmes_solved += len(samples)
@@ -61,7 +65,13 @@ class LimitAnalysis:
         deformation = (motion @ self._equilibrium)[self._limited]
         rows = np.array(
             [
-                np.concatenate([np.maximum(s * deformation, 0), np.maximum(-s * deformation, 0), s * motion @ self._patterns])
+                np.concatenate(
+                    [
+                        np.maximum(s * deformation, 0),
+                        np.maximum(-s * deformation, 0),
+                        s * motion @ self._patterns,
+                    ]
+                )
                 for s in (1.0, -1.0)
             ]
         )
@@ -86,7 +96,10 @@ class LimitAnalysis:
             [
                 sparse.kron(sparse.eye_array(count), sparse.coo_array(self._equilibrium), format="coo"),
                 sparse.coo_array(
-                    ((-loads / scale).ravel(), (np.arange(count * freedoms), np.repeat(np.arange(count), freedoms)))
+                    (
+                        (-loads / scale).ravel(),
+                        (np.arange(count * freedoms), np.repeat(np.arange(count), freedoms)),
+                    )
                 ),
             ]
         )

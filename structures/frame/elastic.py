@@ -39,4 +39,6 @@ class ElasticAnalysis:
         of_held = np.linalg.solve(self._locked[np.ix_(rows, rows)], self._locked[rows]).T
         used = np.linalg.qr(self._stresses[rows].T)[0]
         left = self._stresses - self._stresses @ used @ used.T
-        return Influence(self.forces - of_held @ self.forces[rows], of_held, np.linalg.norm(left, axis=1) < 1e-7)
+        return Influence(
+            self.forces - of_held @ self.forces[rows], of_held, np.linalg.norm(left, axis=1) < 1e-7
+        )

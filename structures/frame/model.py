@@ -1,6 +1,6 @@
 """A plane structure of bars and beams, and its equilibrium equations."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -47,7 +47,9 @@ class Frame:
 
     def without(self, lost: Iterable[str]) -> "Frame":
         gone = set(lost)
-        return replace(self, members={name: member for name, member in self.members.items() if name not in gone})
+        return replace(
+            self, members={name: member for name, member in self.members.items() if name not in gone}
+        )
 
     @cached_property
     def freedoms(self) -> list[Freedom]:
@@ -96,11 +98,10 @@ class Frame:
                 blocks.append(length / (6 * member.bending_stiffness) * np.array([[2.0, -1.0], [-1.0, 2.0]]))
         return block_diag(*blocks)
 
-    def load_patterns(self, loaded: Iterable[Freedom]) -> Array:
+    def load_patterns(self, loaded: Sequence[Freedom]) -> Array:
         """One column for a unit load on each freedom. A load on a support goes straight into it."""
-        return np.array([[float(freedom == load) for freedom in self.freedoms] for load in loaded]).T.reshape(
-            len(self.freedoms), -1
-        )
+        acts = [[freedom == load for load in loaded] for freedom in self.freedoms]
+        return np.array(acts, dtype=float).reshape(len(self.freedoms), len(loaded))
 
     def loose_freedom(self) -> Freedom | None:
         """A node and direction that can move with no member deforming, if there is one."""

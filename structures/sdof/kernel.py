@@ -196,7 +196,15 @@ def _finish_elastic(work: Array) -> None:
 def _finish_plastic(work: Array) -> None:
     for i in range(LANES):
         r = work[R + i]
-        d = (work[X + i], work[V + i], work[F0 + i] - r, work[F1 + i], work[F2 + i], work[F3 + i], work[F4 + i])
+        d = (
+            work[X + i],
+            work[V + i],
+            work[F0 + i] - r,
+            work[F1 + i],
+            work[F2 + i],
+            work[F3 + i],
+            work[F4 + i],
+        )
         x, v, _ = _motion(d, _time_of_turn(d, work[STEP + i]))
         work[PEAK + i] = x + 0.5 * v * v / r if work[PEAK + i] < 0 else work[PEAK + i]
 

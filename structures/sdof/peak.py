@@ -64,7 +64,9 @@ def peak_under_pulses(
         packed[:, count:] = 1.0
         for row, column in zip(packed, flat, strict=True):
             row[:count] = column[first : first + count]
-        first_peaks(packed[:3], packed[3:].reshape(len(pulses), 3, -1), peaks[first : first + packed.shape[1]])
+        first_peaks(
+            packed[:3], packed[3:].reshape(len(pulses), 3, -1), peaks[first : first + packed.shape[1]]
+        )
     return peaks[:size].reshape(shape)
 
 
@@ -72,5 +74,7 @@ def _checked(name: str, values: ArrayLike, least: float) -> Array:
     array = np.asarray(values, dtype=float)
     if array.size and not (array.min() >= least and array.max() <= _FINITE):
         offender = array[~((array >= least) & (array <= _FINITE))].flat[0]
-        raise ValueError(f"{name} must be finite and {'positive' if least else 'not negative'}, not {offender}")
+        raise ValueError(
+            f"{name} must be finite and {'positive' if least else 'not negative'}, not {offender}"
+        )
     return array

@@ -1,0 +1,1 @@
+"""The default study and the examples that `blastrel init` writes."""

@@ -1,0 +1,1 @@
+"""Joins blast, structures and reliability: the study's limit states as functions of its variables."""

@@ -1,0 +1,96 @@
+"""The limit state of a whole scenario, or of the intact structure."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from blastrel._arrays import Array, Indices, Mask
+from blastrel.pipeline.chain.exposure import Exposure
+from blastrel.pipeline.chain.structure import DamagedStructure, build_frame
+from blastrel.pipeline.study.schema import Scenario, Study
+from blastrel.reliability.variables.joint import Values
+
+
+def sample_count(values: Values) -> int:
+    """With no variables there is one sample."""
+    return len(next(iter(values.values()), (None,)))
+
+
+def select(values: Values, rows: Indices | Mask) -> Values:
+    return {name: column[rows] for name, column in values.items()}
+
+
+class Event:
+    """Failure is collapse if there is a structure, and otherwise the failure of any component."""
+
+    def __init__(self, study: Study, scenario: Scenario | None) -> None:
+        self._study = study
+        self._frame = build_frame(study) if study.structure else None
+        self._states: dict[frozenset[str], DamagedStructure] = {}
+        components = {
+            name: component
+            for name, component in study.components.items()
+            if scenario and (component.member is not None or not study.structure)
+        }
+        self.exposures = {name: Exposure(study, scenario, name) for name in components if scenario}
+        blast = (study.blast, scenario, components) if components else ()
+        self.joint = study.joint(blast, study.structure)
+        self.damage_joint = study.joint(blast)
+
+    def component_margins(self, values: Values) -> Array:
+        """One component a row."""
+        count = sample_count(values)
+        return np.array([exposure.margin(values, count) for exposure in self.exposures.values()]).reshape(
+            -1, count
+        )
+
+    def margin(self, values: Values) -> Array:
+        """Zero or less is failure.
+
+        The structure falls if, for some k, its k weakest components fail and what is left collapses. Losing
+        a ductile member never helps, so the least over k of the greater of those two margins has the right
+        sign. Unlike the margin of the actual damage state it is also continuous, and leads towards failure.
+        """
+        components = self.component_margins(values)
+        if self._frame is None:
+            return components.min(axis=0)
+        margins = self.state(()).margin(values, components.shape[1])
+        lost = np.zeros(components.shape, dtype=bool)
+        samples = np.arange(components.shape[1])
+        for weakest in np.argsort(components, axis=0):
+            lost[weakest, samples] = True
+            threshold = components[weakest, samples]
+            for state, rows in self._by_state(lost, threshold < margins):
+                remainder = state.margin(select(values, rows), len(rows))
+                margins[rows] = np.minimum(margins[rows], np.maximum(threshold[rows], remainder))
+        return np.where(np.isnan(components).any(axis=0), np.nan, margins)
+
+    def solve_exactly(self, values: Values) -> None:
+        """Solve the limit analysis of each sample's own damage state, so that `margin` has the true sign there."""
+        lost = self.component_margins(values) <= 0
+        for state, rows in self._by_state(lost, np.ones(lost.shape[1], dtype=bool)):
+            state.solve_exactly(select(values, rows), len(rows))
+
+    def state(self, lost_components: tuple[str, ...]) -> DamagedStructure:
+        members = frozenset(self.members_of(lost_components))
+        if members not in self._states:
+            assert self._frame is not None
+            self._states[members] = DamagedStructure(self._study, self._frame, members)
+        return self._states[members]
+
+    def members_of(self, components: tuple[str, ...]) -> list[str]:
+        return list(
+            dict.fromkeys(member for name in components if (member := self._study.components[name].member))
+        )
+
+    def groups(self, lost: Mask, wanted: Mask) -> Iterator[tuple[tuple[str, ...], Indices]]:
+        """The `wanted` samples, grouped by which components they have lost."""
+        rows = np.flatnonzero(wanted)
+        while len(rows):
+            pattern = lost[:, rows[0]]
+            same = (lost[:, rows] == pattern[:, None]).all(axis=0)
+            yield tuple(name for name, gone in zip(self.exposures, pattern, strict=True) if gone), rows[same]
+            rows = rows[~same]
+
+    def _by_state(self, lost: Mask, wanted: Mask) -> Iterator[tuple[DamagedStructure, Indices]]:
+        return ((self.state(names), rows) for names, rows in self.groups(lost, wanted))

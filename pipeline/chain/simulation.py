@@ -1,0 +1,106 @@
+"""Direct simulation of the study's limit states, with the checks that go with it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from blastrel.pipeline.chain.event import Event, select
+from blastrel.pipeline.records import to_record
+from blastrel.pipeline.store import Record
+from blastrel.pipeline.study.schema import Analysis
+from blastrel.reliability.methods import estimate_joint
+from blastrel.reliability.problem import LimitState, Problem
+from blastrel.reliability.result import Estimate, WeightedSample
+from blastrel.reliability.variables.joint import JointDistribution
+
+DIRECT = "auto"
+_SCOUTING_SHARE = 0.1
+_PROGRAMMES = 96  # fresh ones in each round of a check
+_CHECK_ROUNDS = 6
+_CRUDE_SAMPLES = 20_000
+_TOLERATED_MISS = 0.05
+
+
+def simulate(limit_state: LimitState, joint: JointDistribution, analysis: Analysis) -> Estimate:
+    return estimate_joint(limit_state, joint, DIRECT, analysis.max_calls, analysis.seed)
+
+
+def simulate_collapse(event: Event, analysis: Analysis) -> Estimate:
+    """A short run shows where collapse is likely, so that the mechanisms there are known before the main
+    run. Fresh linear programmes on the main run's own samples then check that none that matters was missed."""
+    joint, rng = event.joint, np.random.default_rng(analysis.seed)
+    scout = estimate_joint(
+        event.margin,
+        joint.at_midpoints(),
+        DIRECT,
+        int(_SCOUTING_SHARE * analysis.max_calls),
+        analysis.seed + 1,
+    )
+    if scout._sample is None:  # nothing is random, so the one sample can be solved exactly
+        event.solve_exactly(joint.means())
+    else:
+        _missed(event, scout._sample, rng)
+    result = estimate_joint(event.margin, joint, DIRECT, analysis.max_calls - scout.calls, analysis.seed)
+    result = replace(result, calls=result.calls + scout.calls)
+    if result._sample is None or result.interval is None:
+        return result
+    missed, programmes = _missed(event, result._sample, rng)
+    check = {"programmes": programmes, "missed": missed}
+    result = replace(
+        result,
+        pf=min(result.pf + missed, 1.0),
+        interval=(result.interval[0], min(result.interval[1] + 2 * missed, 1.0)),
+        details={**result.details, "limit_analysis_check": check},
+    )
+    if missed > _TOLERATED_MISS * result.pf:
+        return result.doubted(
+            "the check by fresh linear programmes found collapse mechanisms that had been missed"
+        )
+    return result
+
+
+def _missed(event: Event, sample: WeightedSample, rng: np.random.Generator) -> tuple[float, int]:
+    """The probability that the sample wrongly took as safe, and the number of samples solved to find out."""
+    values = event.joint.from_normal(sample.points)
+    margins, unchecked, solved = sample.margins, sample.margins > 0, 0
+    for _ in range(_CHECK_ROUNDS):
+        safe = np.flatnonzero(unchecked & (margins > 0))
+        if not len(safe):
+            break
+        # Half are drawn from the samples nearest to collapse, and half from all.
+        near = safe[np.argsort(margins[safe])[: max(_PROGRAMMES, len(safe) // 10)]]
+        chosen = np.unique([rng.choice(rows, _PROGRAMMES // 2) for rows in (near, safe)])
+        event.solve_exactly(select(values, chosen))
+        unchecked[chosen], solved = False, solved + len(chosen)
+        before, margins = margins, event.margin(values)
+        if not ((before > 0) & ~(margins > 0)).any():
+            break
+    return float(sample.weights[(sample.margins > 0) & ~(margins > 0)].sum()), solved
+
+
+def by_every_method(
+    limit_state: LimitState, joint: JointDistribution, analysis: Analysis, direct: Estimate
+) -> Record:
+    """The first method's estimate, with all of them and the direct simulation under `methods`."""
+    results = {
+        method: to_record(
+            direct
+            if method == DIRECT
+            else estimate_joint(limit_state, joint, method, analysis.max_calls, analysis.seed)
+        )
+        for method in dict.fromkeys([*analysis.methods, DIRECT])
+    }
+    return results[analysis.methods[0]] | {"methods": results}
+
+
+def sample_of_failure(
+    result: Estimate, limit_state: LimitState, joint: JointDistribution, analysis: Analysis
+) -> tuple[WeightedSample, int]:
+    """A weighted sample that shows how the failures of `result` divide, and the further calls that it took."""
+    if result._sample is not None and result._sample.covers_failure:
+        return result._sample, 0
+    count = min(analysis.max_calls, _CRUDE_SAMPLES) if joint.dimension else 1
+    points = np.random.default_rng(analysis.seed).standard_normal((count, joint.dimension))
+    return WeightedSample(
+        points, Problem.of(limit_state, joint, count).tolerant(points), np.full(count, 1 / count)
+    ), count

@@ -1,0 +1,1 @@
+"""The Eurocode comparison, and the files that present it."""

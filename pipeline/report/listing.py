@@ -1,0 +1,98 @@
+"""Every estimate of a summary as one flat list, and that list as CSV."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from blastrel.pipeline.store import Record
+
+
+class Entry(NamedTuple):
+    """`direct` is the simulation that this estimate approximates, if it is an approximation of one."""
+
+    scenario: str
+    subject: str
+    quantity: str
+    estimate: Record
+    direct: Record | None = None
+
+    @property
+    def place(self) -> str:
+        scenario = f"scenario {self.scenario}" if self.scenario else ""
+        return ", ".join(part for part in (scenario, self.subject, self.quantity) if part)
+
+
+def entries(summary: Record) -> Iterator[Entry]:
+    for name, failure in summary.get("limit_states", {}).items():
+        yield from _by_method("", f"limit state {name}", "failure", failure)
+    if system := summary.get("system"):
+        for name, element in system["elements"].items():
+            yield Entry("", f"element {name}", "first failure", element)
+        for name, level in system["levels"].items():
+            direct = system["collapse"]["methods"]["auto"] if name == "mechanism" else None
+            yield Entry("", "intact structure", f"level {name}", level, direct)
+        yield from _by_method("", "intact structure", "collapse", system["collapse"])
+    for name, scenario in summary.get("scenarios", {}).items():
+        yield from _of_scenario(name, scenario)
+    for key, quantity in (("annual", "failure in a year"), ("design_life", "failure in the design life")):
+        if key in summary:
+            yield Entry("", "all scenarios", quantity, summary[key])
+
+
+def _of_scenario(name: str, scenario: Record) -> Iterator[Entry]:
+    for component, results in scenario["components"].items():
+        subject, failure = f"component {component}", results["failure"]
+        yield from _by_method(name, subject, "failure given the event", failure)
+        yield Entry(
+            name, subject, "failure sampling", results["failure_sampling"], failure["methods"]["auto"]
+        )
+    for state in scenario.get("damage_states", ()):
+        subject = f"{' + '.join(state['lost']) or 'nothing'} lost"
+        yield Entry(name, subject, "probability given the event", state["probability_estimate"])
+        yield Entry(name, subject, "collapse given the damage", state["collapse"])
+    direct = scenario["failure"]["methods"]["auto"]
+    yield from _by_method(name, "", "failure given the event", scenario["failure"])
+    if "failure_by_damage_states" in scenario:
+        yield Entry(name, "", "sum over damage states", scenario["failure_by_damage_states"], direct)
+    yield Entry(name, "", "surrogate", scenario["surrogate"], direct)
+    if "annual" in scenario:
+        yield Entry(name, "", "failure in a year", scenario["annual"])
+
+
+def _by_method(scenario: str, subject: str, quantity: str, failure: Record) -> Iterator[Entry]:
+    for method, estimate in failure["methods"].items():
+        if method == "auto":
+            yield Entry(scenario, subject, quantity, estimate)
+        else:
+            yield Entry(scenario, subject, f"{quantity} by {method}", estimate, failure["methods"]["auto"])
+
+
+def as_csv(summary: Record) -> str:
+    import pandas as pd
+
+    rows = []
+    for entry in entries(summary):
+        estimate = entry.estimate
+        low, high = estimate["interval"] or (None, None)
+        bounds = {side: bound["pf"] for side, bound in estimate.get("bounds", {}).items()}
+        judged = summary["scenarios"][entry.scenario] if entry.scenario else summary
+        rows.append(
+            {
+                "scenario": _as_text(entry.scenario),
+                "subject": _as_text(entry.subject),
+                "quantity": entry.quantity,
+                "pf": estimate["pf"],
+                "beta": estimate["beta"],
+                "interval_low": low,
+                "interval_high": high,
+                "bound_lower": bounds.get("lower"),
+                "bound_upper": bounds.get("upper"),
+                **{key: estimate[key] for key in ("calls", "method", "status")},
+                "verdict": judged["verdict"] if estimate is judged.get("annual") else "",
+            }
+        )
+    return pd.DataFrame(rows).to_csv(index=False, float_format="%.6g", lineterminator="\n")
+
+
+def _as_text(name: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name

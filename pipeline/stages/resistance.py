@@ -1,0 +1,97 @@
+"""Failure sampling: each component's capacity in TNT mass, the fitted ensemble, and P(failure | event)."""
+
+import math
+
+import numpy as np
+
+from blastrel._arrays import Array
+from blastrel.pipeline.chain.exposure import Exposure
+from blastrel.pipeline.job import Task
+from blastrel.pipeline.records import to_record
+from blastrel.pipeline.store import Measured, Record
+from blastrel.reliability.failure_sampling.capacities import METHOD, conclude, sample_capacities
+from blastrel.reliability.failure_sampling.ensemble import Demand
+from blastrel.reliability.failure_sampling.roots import find_roots
+from blastrel.reliability.result import Estimate, log_normal_density
+from blastrel.reliability.sampling.points import normal_points
+from blastrel.reliability.variables.joint import JointDistribution
+
+_SAMPLES = 1000
+_CALLS_A_ROOT = 12
+# The capacity is sought within this factor of the mean charge, either way.
+_LOG_RANGE = math.log(1e4)
+_CURVE_Z = np.linspace(-7.0, 4.0, 111)
+
+
+def run(task: Task) -> Record:
+    study = task.study
+    return {
+        name: _capacity(
+            Exposure(study, study.scenarios[0], name), study.analysis.max_calls, study.analysis.seed
+        )
+        for name in study.components
+    }
+
+
+def _capacity(exposure: Exposure, max_calls: int, seed: int) -> Record:
+    """Works in the logarithm of the mass, so that no curve gives a negative capacity any probability."""
+    joint, rng = exposure.joint(), np.random.default_rng(seed)
+    charge, others = joint.marginal(exposure.charge_variables()), joint.marginal(exposure.other_variables())
+    centre = math.log(exposure.charge(joint.means(), 1).item())
+    calls = 0
+
+    def margin(log_tnt: Array, points: Array) -> Array:
+        nonlocal calls
+        calls += len(points)
+        margins = exposure.margin(others.from_normal(points), len(points), np.exp(log_tnt))
+        return np.nan_to_num(margins, nan=-1.0)
+
+    count = min(_SAMPLES, max_calls // _CALLS_A_ROOT)
+    demand = _demand(exposure, charge, rng)
+
+    def roots(points: Array) -> Array:
+        allowed = max_calls * len(points) / count
+        return find_roots(margin, points, centre - _LOG_RANGE, centre + _LOG_RANGE, allowed)
+
+    sample = sample_capacities(roots, others.dimension, demand, count, rng, in_tail=True)
+    estimate, ensemble = conclude(sample, demand, calls, rng)
+    if _are_dependent(joint, charge.names, others.names):
+        reason = "the TNT mass is not independent of the other variables, as failure sampling needs it to be"
+        estimate = Estimate(estimate.pf, (0.0, 1.0), calls, METHOD).doubted(reason)
+    record = {
+        "estimate": to_record(estimate),
+        "samples": {"capacity": Measured(np.exp(sample.values), "kg"), "probability": sample.positions},
+        "charge": {
+            "median": Measured(np.exp(np.interp(0.5, np.cumsum(demand.weights), demand.values)), "kg")
+        },
+    }
+    if ensemble:
+        curves = {
+            family or "ensemble": ensemble.quantile(_CURVE_Z, family) for family in (None, *ensemble.curves)
+        }
+        record["curves"] = {"z": _CURVE_Z} | {
+            name: Measured(np.exp(np.minimum(curve, centre + _LOG_RANGE)), "kg")
+            for name, curve in curves.items()
+        }
+    return record
+
+
+def _demand(exposure: Exposure, charge: JointDistribution, rng: np.random.Generator) -> Demand:
+    """Quadrature nodes for the logarithm of the charge: a grid for one variable, a wide net for several."""
+    if charge.dimension == 1:
+        points = np.linspace(-12.0, 12.0, 4801)[:, None]
+        weights = np.exp(log_normal_density(points))
+    elif charge.dimension:
+        spread = 1 + 3 / charge.dimension
+        points = spread * normal_points("sobol", 2**15, charge.dimension, rng)
+        weights = np.exp(log_normal_density(points) - log_normal_density(points / spread))
+    else:
+        points, weights = np.empty((1, 0)), np.ones(1)
+    masses = exposure.charge(charge.from_normal(points), len(points))
+    # A mass that is undefined or not positive counts as failure, here as in direct simulation.
+    return Demand.of(np.log(np.where(masses > 0, np.minimum(masses, 1e300), 1e300)), weights)
+
+
+def _are_dependent(joint: JointDistribution, first: tuple[str, ...], second: tuple[str, ...]) -> bool:
+    rows, columns = ([joint.names.index(name) for name in names] for names in (first, second))
+    return bool(joint.normal_correlation[np.ix_(rows, columns)].any())

@@ -1,0 +1,99 @@
+"""Beta-unzipping of the intact structure, or of the damage states that matter in a scenario."""
+
+from collections.abc import Hashable
+from typing import cast
+
+import numpy as np
+
+from blastrel.pipeline.chain.damage import damage_states
+from blastrel.pipeline.chain.event import Event
+from blastrel.pipeline.chain.structure import DamagedStructure, Yielding
+from blastrel.pipeline.job import Task
+from blastrel.pipeline.records import from_record, to_record
+from blastrel.pipeline.store import Record
+from blastrel.pipeline.study.schema import Analysis
+from blastrel.reliability.result import Estimate
+from blastrel.reliability.systems.unzipping import METHOD, Level, Settings, Unzipper
+
+_MODES_KEPT = 8
+# States are unzipped, likeliest first, until all the rest could add no more than this share to the sum.
+_NEGLIGIBLE = 1e-3
+_MOST_STATES = 24
+
+
+def run(task: Task) -> Record:
+    study = task.study
+    event = Event(study, study.scenarios[0] if study.scenarios else None)
+    if not study.scenarios:
+        return _unzip(event.state(()), study.analysis, with_elements=True)
+
+    states, unexamined, calls = damage_states(event, study.analysis)
+    records: list[Record] = []
+    terms: list[tuple[Estimate, Estimate]] = []
+    ranked = sorted(states.items(), key=lambda item: -item[1].pf)
+    for position, (lost, probability) in enumerate(ranked):
+        rest = sum(state.pf for _, state in ranked[position:])
+        if position == _MOST_STATES or rest < _NEGLIGIBLE * sum(a.pf * b.pf for a, b in terms):
+            unexamined += rest
+            break
+        unzipped = _unzip(event.state(lost), study.analysis)
+        collapse = unzipped["levels"]["mechanism"]
+        terms.append((probability, from_record(collapse)))
+        records.append(
+            {
+                "lost": list(lost),
+                "members": event.members_of(lost),
+                "probability": probability.pf,
+                "probability_estimate": to_record(probability),
+                "collapse": collapse,
+                **unzipped,
+            }
+        )
+    return {"damage_states": records, "failure": to_record(_total(terms, unexamined, calls))}
+
+
+def _total(terms: list[tuple[Estimate, Estimate]], unexamined: float, calls: int) -> Estimate:
+    """The sum of P(L) P(C | L). What was not examined counts as collapse."""
+    pf = min(sum(state.pf * collapse.pf for state, collapse in terms) + unexamined, 1.0)
+    calls += sum(collapse.calls for _, collapse in terms)
+    total = Estimate(pf, None, calls, "damage_states", details={"unexamined": unexamined})
+    doubtful = sum(a.pf * b.pf for a, b in terms if "not_converged" in (a.status, b.status))
+    if doubtful + unexamined > 0.1 * pf:
+        return total.doubted("much of the sum comes from damage states that were not resolved")
+    return total
+
+
+def _unzip(structure: DamagedStructure, analysis: Analysis, with_elements: bool = False) -> Record:
+    settings = Settings(delta_beta=analysis.unzipping.delta_beta, paths=analysis.unzipping.paths)
+    names = [*map(str, range(settings.levels + 1)), "mechanism"]
+    if structure.is_unstable:
+        certain = to_record(Estimate(1.0, None, 0, METHOD))
+        return {"unstable": True, "levels": dict.fromkeys(names, certain), "modes": {}}
+    unzipper = Unzipper(structure, structure.joint, settings)
+    senses: dict[str, list[Hashable]] = {
+        structure.element_name(element): [Yielding(element, 1), Yielding(element, -1)]
+        for element in range(len(structure.elements))
+    }
+    elements = unzipper.first_failures(senses)
+    weakest = max(elements.values(), key=lambda estimate: estimate.pf, default=None)
+    levels = [*unzipper.levels(), unzipper.mechanism_level(np.random.default_rng(analysis.seed))]
+    estimates = [weakest or levels[0].estimate, *(level.estimate for level in levels)]
+    record = {
+        "unstable": False,
+        "levels": {name: to_record(estimate) for name, estimate in zip(names, estimates, strict=True)},
+        "modes": {name: _modes(structure, level) for name, level in zip(names[1:], levels, strict=True)},
+    }
+    return record | (
+        {"elements": {name: to_record(one) for name, one in elements.items()}} if with_elements else {}
+    )
+
+
+def _modes(structure: DamagedStructure, level: Level) -> list[Record]:
+    return [
+        {
+            "elements": [structure.describe(cast(Yielding, step)) for step in labels],
+            "beta": beta,
+            "share": share,
+        }
+        for labels, beta, share in level.modes[:_MODES_KEPT]
+    ]

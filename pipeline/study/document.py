@@ -1,0 +1,132 @@
+"""Reads YAML as text, lists and mappings, and remembers each one's line.
+
+No scalar is interpreted here, so `no`, `010` and `1e-4` reach the schema as they were typed.
+"""
+
+import codecs
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
+
+from blastrel.pipeline.study.faults import Fault, Location, StudyError
+
+MOST_BYTES = 5_000_000
+MOST_NODES = 500_000  # with aliases expanded
+DEEPEST = 20
+
+
+@dataclass(frozen=True)
+class Document:
+    path: Path
+    text: str
+    content: Any
+    lines: dict[Location, int]
+
+    def describe(self, fault: Fault) -> str:
+        """`file:line: key.key: cause; remedy`. A missing key is blamed on the line of its parent."""
+        keys = ".".join(str(key + 1 if isinstance(key, int) else key) for key in fault.location)
+        return f"{self.path}:{self.line(fault.location)}: {keys}{': ' if keys else ''}{fault.message}"
+
+    def line(self, location: Location) -> int:
+        while location and location not in self.lines:
+            location = location[:-1]
+        return self.lines.get(location, 1)
+
+    def error(self, faults: list[Fault]) -> StudyError:
+        return StudyError(
+            map(self.describe, sorted(dict.fromkeys(faults), key=lambda f: self.line(f.location)))
+        )
+
+
+def read_document(path: Path) -> Document:
+    text = _read_text(path)
+    try:
+        root = YAML(typ="safe", pure=True).compose(text)
+    except MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        start = f" that starts on line {error.context_mark.line + 1}" if error.context_mark else ""
+        cause = f"{error.problem} ({error.context}{start})" if error.context else error.problem
+        remedy = (
+            "check brackets and indentation (spaces, not tabs), and quote text that holds `:`, `,` or `#`"
+        )
+        raise StudyError(
+            [f"{path}:{mark.line + 1 if mark else 1}: not valid YAML: {cause}; {remedy}"]
+        ) from None
+    except (YAMLError, RecursionError):
+        raise StudyError([f"{path}:1: not readable as YAML text; save the study as plain UTF-8"]) from None
+    if not isinstance(root, MappingNode):
+        raise StudyError([f"{path}:1: a study is a list of `key: value` lines; `blastrel init` writes one"])
+    walker = _Walker(path)
+    document = Document(path, text, walker.convert(root, ()), walker.lines)
+    if walker.faults:
+        raise StudyError(walker.faults)
+    return document
+
+
+def _read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise StudyError([f"{path}: cannot be read ({error.strerror}); check the path"]) from None
+    if len(raw) > MOST_BYTES:
+        raise StudyError([f"{path}: larger than {MOST_BYTES // 10**6} MB, so hardly a study; check the path"])
+    marked_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    for encoding in ("utf-16",) if marked_utf16 else ("utf-8-sig", "cp1252"):
+        try:
+            return raw.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+        except UnicodeDecodeError:
+            continue
+    raise StudyError([f"{path}:1: not text in a known encoding; save it as UTF-8"])
+
+
+class _Walker:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._visited = 0
+        self.lines: dict[Location, int] = {}
+        self.faults: list[str] = []
+
+    def convert(self, node: Node, location: Location) -> Any:
+        self._visited += 1
+        self.lines.setdefault(location, node.start_mark.line + 1)
+        if self._visited > MOST_NODES or len(location) > DEEPEST:
+            limits = f"more than {MOST_NODES} values or {DEEPEST} levels"
+            raise StudyError(
+                [self._at(node, f"the study expands to {limits}; look for an alias within itself")]
+            )
+        if not str(node.tag).startswith("tag:yaml.org,2002:") or "python" in str(node.tag):
+            self.faults.append(self._at(node, f"the tag `{node.tag}` means nothing in a study; remove it"))
+        if isinstance(node, ScalarNode):
+            return None if node.value == "" and not node.style else node.value
+        if isinstance(node, MappingNode):
+            return self._mapping(node, location)
+        return [self.convert(item, (*location, index)) for index, item in enumerate(node.value)]
+
+    def _mapping(self, node: MappingNode, location: Location) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        for key, value in node.value:
+            if not isinstance(key, ScalarNode):
+                self.faults.append(self._at(key, "a key must be plain text; check the brackets"))
+            elif key.value == "<<":
+                sources = self.convert(value, (*location, key.value))
+                for source in sources if isinstance(sources, list) else [sources]:
+                    if isinstance(source, dict):
+                        merged = source | merged
+                    else:
+                        self.faults.append(self._at(key, "`<<` merges mappings only; point it at one"))
+            elif key.value in own:
+                first = self.lines[(*location, key.value)]
+                self.faults.append(self._at(key, f"`{key.value}` is already given on line {first}; keep one"))
+            else:
+                self.lines[(*location, key.value)] = key.start_mark.line + 1
+                own[key.value] = self.convert(value, (*location, key.value))
+        return merged | own
+
+    def _at(self, node: Node, message: str) -> str:
+        return f"{self._path}:{node.start_mark.line + 1}: {message}"

@@ -1,0 +1,86 @@
+"""A checked expression in SI units, and its evaluation on arrays."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from blastrel._arrays import Array
+from blastrel.pipeline.study.units import NUMBER, Dimension
+from blastrel.reliability.variables.joint import Values
+
+# In postfix order: a number, a variable's name, or an operation with the number of its arguments.
+Step: TypeAlias = float | str | tuple[str, int]
+
+
+def _keeping_nan(compare: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    """A comparison with NaN is false, which would turn an undefined value into a plausible one."""
+    return lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, compare(a, b))
+
+
+COMPARISONS = {
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "==": np.equal,
+    "!=": np.not_equal,
+}
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "sqrt": np.sqrt,
+    "exp": np.exp,
+    "log": np.log,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "abs": np.abs,
+    "min": lambda *values: reduce(np.minimum, values),
+    "max": lambda *values: reduce(np.maximum, values),
+    "where": lambda condition, a, b: np.where(np.isnan(condition), np.nan, np.where(condition != 0, a, b)),
+}
+OPERATIONS: dict[str, Callable[..., Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "**": np.power,
+    "negative": np.negative,
+    **{symbol: _keeping_nan(compare) for symbol, compare in COMPARISONS.items()},
+    **FUNCTIONS,
+}
+
+
+@dataclass(frozen=True)
+class Expression:
+    """`dimension` is None where it could be any: a bare zero, or a variable that is itself at fault."""
+
+    text: str
+    program: tuple[Step, ...]
+    dimension: Dimension | None
+
+    @classmethod
+    def number(cls, value: float, dimension: Dimension = NUMBER) -> "Expression":
+        return cls(f"{value:g}", (float(value),), dimension)
+
+    @property
+    def names(self) -> set[str]:
+        return {step for step in self.program if isinstance(step, str)}
+
+    @property
+    def constant(self) -> float:
+        """The value of an expression that has no variables."""
+        return float(self({}, 1)[0])
+
+    def __call__(self, values: Values, count: int) -> Array:
+        """The value at each of `count` samples; NaN where it is undefined."""
+        stack: list[Any] = []
+        with np.errstate(all="ignore"):
+            for step in self.program:
+                if isinstance(step, tuple):
+                    operation, arguments = step
+                    stack[-arguments:] = [OPERATIONS[operation](*stack[-arguments:])]
+                else:
+                    stack.append(values[step] if isinstance(step, str) else step)
+        return stack[0] if np.shape(stack[0]) == (count,) else np.full(count, stack[0], dtype=float)

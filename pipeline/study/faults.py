@@ -1,0 +1,21 @@
+"""What is wrong with a study, and where."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, TypeAlias
+
+# Keys and list positions from the top of the file down.
+Location: TypeAlias = tuple[str | int, ...]
+
+
+class Fault(NamedTuple):
+    """A message gives the cause and then the remedy."""
+
+    location: Location
+    message: str
+
+
+class StudyError(Exception):
+    """Bad input. Its text is complete, one fault a line, and needs no traceback."""
+
+    def __init__(self, lines: Iterable[str]) -> None:
+        super().__init__("\n".join(lines))
