@@ -3,6 +3,7 @@
 The job's specification lies beside its output, with the suffix .json.
 """
 
+import gc
 import json
 import sys
 from dataclasses import dataclass
@@ -51,8 +52,11 @@ def run_job(output: Path) -> None:
 
 
 if __name__ == "__main__":
+    # Imports and shutdown are much of a short job's time, and much of theirs is the garbage collector's.
+    gc.set_threshold(200_000, 20, 100)
     try:
         run_job(Path(sys.argv[1]))
     except UndefinedLimitStateError as error:
         print(f"{BAD_INPUT}{error} (values in SI units)", file=sys.stderr)
         sys.exit(2)
+    gc.freeze()

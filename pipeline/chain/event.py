@@ -1,14 +1,18 @@
 """The limit state of a whole scenario, or of the intact structure."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from blastrel._arrays import Array, Indices, Mask
-from blastrel.pipeline.chain.exposure import Exposure
+from blastrel.pipeline.chain.exposure import Exposure, margins_of
 from blastrel.pipeline.chain.structure import DamagedStructure, build_frame
 from blastrel.pipeline.study.schema import Scenario, Study
 from blastrel.reliability.variables.joint import Values
+
+
+_SCATTER_RANGE = (0.02, 2.0)
 
 
 def sample_count(values: Values) -> int:
@@ -37,12 +41,36 @@ class Event:
         self.joint = study.joint(blast, study.structure)
         self.damage_joint = study.joint(blast)
 
+    @property
+    def is_collapse(self) -> bool:
+        return self._frame is not None
+
+    @property
+    def calibration_calls(self) -> int:
+        return 2 * self.joint.dimension
+
     def component_margins(self, values: Values) -> Array:
         """One component a row."""
-        count = sample_count(values)
-        return np.array([exposure.margin(values, count) for exposure in self.exposures.values()]).reshape(
-            -1, count
+        return margins_of(list(self.exposures.values()), values, sample_count(values)) / self._scatter[:-1, None]
+
+    @cached_property
+    def _scatter(self) -> Array:
+        """Roughly the standard deviation of each component's margin, and last of the structure's.
+
+        Measured in these, the least of several margins belongs to the likeliest failure, and so guides the
+        estimators to it. Their signs, and with them every probability, are not affected.
+        """
+        dimension = self.joint.dimension
+        if not dimension:
+            return np.ones(len(self.exposures) + 1)
+        values, count = (
+            self.joint.from_normal(np.vstack([np.eye(dimension), -np.eye(dimension)])),
+            2 * dimension,
         )
+        margins = list(margins_of(list(self.exposures.values()), values, count))
+        margins.append(self.state(()).margin(values, count) if self._frame else np.zeros(count))
+        above, below = np.split(np.array(margins), 2, axis=1)
+        return np.clip(np.nan_to_num(np.linalg.norm(above - below, axis=1) / 2), *_SCATTER_RANGE)
 
     def margin(self, values: Values) -> Array:
         """Zero or less is failure.
@@ -54,14 +82,14 @@ class Event:
         components = self.component_margins(values)
         if self._frame is None:
             return components.min(axis=0)
-        margins = self.state(()).margin(values, components.shape[1])
+        margins = self.state(()).margin(values, components.shape[1]) / self._scatter[-1]
         lost = np.zeros(components.shape, dtype=bool)
         samples = np.arange(components.shape[1])
         for weakest in np.argsort(components, axis=0):
             lost[weakest, samples] = True
             threshold = components[weakest, samples]
             for state, rows in self._by_state(lost, threshold < margins):
-                remainder = state.margin(select(values, rows), len(rows))
+                remainder = state.margin(select(values, rows), len(rows)) / self._scatter[-1]
                 margins[rows] = np.minimum(margins[rows], np.maximum(threshold[rows], remainder))
         return np.where(np.isnan(components).any(axis=0), np.nan, margins)
 

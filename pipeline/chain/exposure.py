@@ -1,12 +1,13 @@
 """One component under one scenario: from the variables to its load, response and margin."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from blastrel._arrays import Array, Mask
 from blastrel.blast import BlastWave, FaceLoad, blast_wave, face_load, scaled_distance, valid_range
-from blastrel.blast.kingery_bulmash import FIREBALL
+from blastrel.blast.kingery_bulmash import FIREBALL, Burst
 from blastrel.pipeline.study.expression import Expression
 from blastrel.pipeline.study.schema import Scenario, Study
 from blastrel.reliability.variables.joint import JointDistribution, Values
@@ -43,7 +44,7 @@ class Exposure:
 
     def __init__(self, study: Study, scenario: Scenario, name: str) -> None:
         self._study, self._scenario, self._component = study, scenario, study.components[name]
-        self.nearest, self._farthest = valid_range(scenario.burst)
+        self.burst = scenario.burst
         self._centre = self._component.at or (Expression.number(0), Expression.number(0))
         if self._component.at is None and self._component.member is not None and study.structure:
             ends = (
@@ -93,44 +94,51 @@ class Exposure:
                 area * np.maximum(factor, 0.0), component.mass(values, count), stiffness, resistance, limit
             )
 
-    def wave(self, position: Position) -> BlastWave:
-        distance = np.minimum(position.distance, self._farthest * np.cbrt(position.tnt))
-        return blast_wave(position.tnt, distance, self._scenario.burst)
-
     def margin(self, values: Values, count: int, tnt: Array | None = None) -> Array:
         """log(limit / peak deflection): zero or less is failure. NaN where an input is undefined."""
-        position, oscillator = self.position(values, count, tnt), self.oscillator(values, count)
-        usable = ~_unphysical(position, oscillator) & (position.scaled_distance >= self.nearest)
-        margins = np.full(count, -WIDEST_MARGIN)
-        if not usable.all():
-            inputs = (
-                position.tnt,
-                position.distance,
-                oscillator.loaded_area,
-                oscillator.mass,
-                oscillator.stiffness,
-            )
-            margins[np.isnan([*inputs, oscillator.resistance]).any(axis=0)] = np.nan
-            position = Position(*(column[usable] for column in vars(position).values()))
-            oscillator = Oscillator(*(column[usable] for column in vars(oscillator).values()))
-        peak = peak_response(face_load(self.wave(position), position.cos_incidence), oscillator)
-        with np.errstate(divide="ignore", over="ignore"):
-            margins[usable] = np.clip(np.log(oscillator.limit / peak), -WIDEST_MARGIN, WIDEST_MARGIN)
-        return margins
+        return _margins(self.position(values, count, tnt), self.oscillator(values, count), self.burst)
 
     def beyond_the_model(self, values: Values, count: int) -> dict[str, Mask]:
         position = self.position(values, count)
         unphysical = _unphysical(position, self.oscillator(values, count))
         z = np.where(unphysical, np.nan, position.scaled_distance)
-        return {
-            "too_near": z < self.nearest,
-            "fireball": (z >= self.nearest) & (z < FIREBALL),
-            "too_far": z > self._farthest,
+        nearest, farthest = valid_range(self.burst)
+        return {"too_near": z < nearest, "fireball": (z >= nearest) & (z < FIREBALL), "too_far": z > farthest,
             "unphysical": unphysical,
         }
 
 
-def peak_response(load: FaceLoad, oscillator: Oscillator) -> Array:
+def margins_of(exposures: Sequence[Exposure], values: Values, count: int) -> Array:
+    """The margins of several components of one scenario, one a row, from one pass through the chain."""
+    if not exposures:
+        return np.empty((0, count))
+    positions = [vars(exposure.position(values, count)).values() for exposure in exposures]
+    oscillators = [vars(exposure.oscillator(values, count)).values() for exposure in exposures]
+    position = Position(*map(np.concatenate, zip(*positions, strict=True)))
+    oscillator = Oscillator(*map(np.concatenate, zip(*oscillators, strict=True)))
+    return _margins(position, oscillator, exposures[0].burst).reshape(len(exposures), count)
+
+
+def wave_at(position: Position, burst: Burst) -> BlastWave:
+    distance = np.minimum(position.distance, valid_range(burst)[1] * np.cbrt(position.tnt))
+    return blast_wave(position.tnt, distance, burst)
+
+
+def _margins(position: Position, oscillator: Oscillator, burst: Burst) -> Array:
+    usable = ~_unphysical(position, oscillator) & (position.scaled_distance >= valid_range(burst)[0])
+    margins = np.full(len(usable), -WIDEST_MARGIN)
+    if not usable.all():
+        inputs = (position.tnt, position.distance, oscillator.loaded_area, oscillator.mass, oscillator.stiffness)
+        margins[np.isnan([*inputs, oscillator.resistance]).any(axis=0)] = np.nan
+        position = Position(*(column[usable] for column in vars(position).values()))
+        oscillator = Oscillator(*(column[usable] for column in vars(oscillator).values()))
+    peak = _peak_response(face_load(wave_at(position, burst), position.cos_incidence), oscillator)
+    with np.errstate(divide="ignore", over="ignore"):
+        margins[usable] = np.clip(np.log(oscillator.limit / peak), -WIDEST_MARGIN, WIDEST_MARGIN)
+    return margins
+
+
+def _peak_response(load: FaceLoad, oscillator: Oscillator) -> Array:
     pulses = [load.reflected, load.incident] if load.incident.peak.any() else [load.reflected]
     forces = [(oscillator.loaded_area * pulse.peak, pulse.duration, pulse.decay) for pulse in pulses]
     return peak_under_pulses(oscillator.mass, oscillator.stiffness, oscillator.resistance, forces)

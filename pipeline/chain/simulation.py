@@ -25,7 +25,18 @@ def simulate(limit_state: LimitState, joint: JointDistribution, analysis: Analys
     return estimate_joint(limit_state, joint, DIRECT, analysis.max_calls, analysis.seed)
 
 
-def simulate_collapse(event: Event, analysis: Analysis) -> Estimate:
+def simulate_event(event: Event, analysis: Analysis) -> Estimate:
+    budget = max(analysis.max_calls - event.calibration_calls, analysis.max_calls // 2)
+    analysis = analysis.model_copy(update={"max_calls": budget})
+    result = (
+        _simulate_collapse(event, analysis)
+        if event.is_collapse
+        else simulate(event.margin, event.joint, analysis)
+    )
+    return replace(result, calls=result.calls + event.calibration_calls)
+
+
+def _simulate_collapse(event: Event, analysis: Analysis) -> Estimate:
     """A short run shows where collapse is likely, so that the mechanisms there are known before the main
     run. Fresh linear programmes on the main run's own samples then check that none that matters was missed."""
     joint, rng = event.joint, np.random.default_rng(analysis.seed)

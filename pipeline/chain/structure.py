@@ -46,7 +46,7 @@ def build_frame(study: Study) -> Frame:
 
 
 class DamagedStructure:
-    """Its quantities are the positive capacities, the negative capacities, and then the loads.
+    """Its quantities are the capacities, positive senses first, and then the loads.
 
     It is `Unzippable`. With no member lost it is the intact structure, and the dynamic factor is left out.
     """
@@ -59,39 +59,44 @@ class DamagedStructure:
         self._frame = intact.without(lost)
         self._load_factor = structure.dynamic_factor if lost else Expression.number(1)
 
-        def capacities(force: Force) -> tuple[Expression | None, Expression | None]:
+        def limits_of(force: Force) -> tuple[Expression | None, Expression | None]:
             member = structure.members[force.member]
             if force.node is not None:
                 return member.plastic_moment, member.plastic_moment
             return member.tension, member.compression or member.tension
 
-        limits = [capacities(force) for force in self._frame.forces]
+        limits = [limits_of(force) for force in self._frame.forces]
         self._limited = np.array([negative is not None for _, negative in limits], dtype=bool)
         self.elements = [force for force, kept in zip(self._frame.forces, self._limited, strict=True) if kept]
-        self._capacities = [pair[side] for side in (0, 1) for pair in limits if pair[1] is not None]
+        capacities = [pair[side] for side in (0, 1) for pair in limits if pair[1] is not None]
         loads = [
             (Freedom(load.node, direction), value)
             for load in structure.loads
             for direction, value in zip("xy", load.force, strict=True)
             if value.names or value.constant
         ]
-        self._loads = [value for _, value in loads]
+        # Many members share one expression, so the quantities are the distinct ones and `_source` spreads them.
+        self._capacities = list({one and one.program: one for one in capacities}.values())
+        self._loads = list({one.program: one for _, one in loads}.values())
+        programs = [[one and one.program for one in distinct] for distinct in (self._capacities, self._loads)]
+        self._source = np.array(
+            [programs[0].index(one and one.program) for one in capacities]
+            + [len(programs[0]) + programs[1].index(one.program) for _, one in loads],
+            dtype=np.intp,
+        )
         self._patterns = self._frame.load_patterns([freedom for freedom, _ in loads])
         self._limit_analysis = LimitAnalysis(self._frame.equilibrium, self._patterns, self._limited)
         self._rng = np.random.default_rng(self._seed)
         self._explored = False
 
     def quantities(self, values: Values, count: int) -> Array:
-        programs = {e.program: e for e in (*self._capacities, *self._loads) if e is not None}
-        known = {program: expression(values, count) for program, expression in programs.items()}
         rows = np.empty((len(self._capacities) + len(self._loads), count))
-        loads = rows[len(self._capacities) :]
+        loads, factor = rows[len(self._capacities) :], np.maximum(self._load_factor(values, count), 1.0)
         for row, load in zip(loads, self._loads, strict=True):
-            row[:] = known[load.program]
-        loads *= np.maximum(self._load_factor(values, count), 1.0)
+            row[:] = factor * load(values, count)
         for row, capacity in zip(rows, self._capacities, strict=False):
             # A beam that is limited in compression only: far stronger in tension than any load could test.
-            row[:] = np.maximum(known[capacity.program], 0.0) if capacity else 1e7 * np.abs(loads).sum(axis=0)
+            row[:] = np.maximum(capacity(values, count), 0.0) if capacity else 1e7 * np.abs(loads).sum(axis=0)
         return rows.T
 
     def margin(self, values: Values, count: int) -> Array:
@@ -100,21 +105,19 @@ class DamagedStructure:
             self._explore()
         quantities = self.quantities(values, count)
         defined = np.isfinite(quantities).all(axis=1)
-        factors = self._limit_analysis.load_factor(np.where(defined[:, None], quantities, 0.0))
+        factors = self._limit_analysis.load_factor(
+            np.where(defined[:, None], quantities, 0.0)[:, self._source]
+        )
         return np.where(defined, np.log(np.maximum(factors, 1 / HIGHEST_FACTOR)), np.nan)
 
     def solve_exactly(self, values: Values, count: int) -> None:
         """Solve the linear programme at these samples. `margin` is exact at them afterwards."""
         self._learn(self.quantities(values, count))
 
-    @property
-    def programmes_solved(self) -> int:
-        return self._limit_analysis.programmes_solved
-
     @cached_property
     def is_unstable(self) -> bool:
         """Whether a load acts on a part that is free to move. A loose node that carries none does no harm."""
-        loads = self._typical[:, len(self._capacities) :]
+        loads = self._typical[:, 2 * len(self.elements) :]
         work = loads @ self._patterns.T @ self._frame.rigid_motions
         return bool(np.abs(work).max(initial=0.0) > _ROUNDING * np.abs(loads).max(initial=0.0))
 
@@ -139,7 +142,7 @@ class DamagedStructure:
         labels = [Yielding(element, sense) for sense in (1, -1) for element in range(count)]
         return Margins(
             [labels[row] for row in np.flatnonzero(possible)],
-            coefficients[possible],
+            self._gathered(coefficients[possible]),
             np.tile(determinate, 2)[possible],
         )
 
@@ -154,7 +157,7 @@ class DamagedStructure:
             for row in rows
         ]
         signs = np.where(np.arange(rows.shape[1]) < 2 * count, 1.0, -1.0)
-        return Margins(labels, rows * signs, np.ones(len(rows), dtype=bool))
+        return Margins(labels, self._gathered(rows * signs), np.ones(len(rows), dtype=bool))
 
     def element_name(self, element: int) -> str:
         member, node = self.elements[element]
@@ -170,8 +173,8 @@ class DamagedStructure:
 
     @cached_property
     def _typical(self) -> Array:
-        """A few samples of the quantities: enough to tell a combination that is always zero."""
-        quantities = self._draw(16, np.random.default_rng(self._seed))
+        """A few samples of every capacity and load: enough to tell a combination that is always zero."""
+        quantities = self._draw(16, np.random.default_rng(self._seed))[:, self._source]
         return quantities[np.isfinite(quantities).all(axis=1)]
 
     def _draw(self, count: int, rng: np.random.Generator) -> Array:
@@ -180,7 +183,11 @@ class DamagedStructure:
         return self.quantities(self.joint.from_normal(points), count)
 
     def _learn(self, quantities: Array) -> None:
-        self._limit_analysis.learn(quantities[np.isfinite(quantities).all(axis=1)])
+        self._limit_analysis.learn(quantities[np.isfinite(quantities).all(axis=1)][:, self._source])
+
+    def _gathered(self, coefficients: Array) -> Array:
+        """Coefficients of every capacity and load, as coefficients of the distinct ones."""
+        return coefficients @ np.eye(len(self._capacities) + len(self._loads))[self._source]
 
     def _explore(self) -> None:
         """Learn from widely scattered samples until a round brings no new mechanism."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from blastrel.blast import face_load
-from blastrel.pipeline.chain.exposure import Exposure
+from blastrel.pipeline.chain.exposure import Exposure, wave_at
 from blastrel.pipeline.job import Task
 from blastrel.pipeline.store import Measured, Record
 
@@ -29,7 +29,7 @@ def run(task: Task) -> Record:
     for name in study.components:
         exposure = Exposure(study, study.scenarios[0], name)
         position = exposure.position(means, 1)
-        wave = exposure.wave(position)
+        wave = wave_at(position, exposure.burst)
         load = face_load(wave, position.cos_incidence)
         time = np.linspace(0.0, load.incident.duration.item(), _HISTORY_POINTS)
         record[name] = {

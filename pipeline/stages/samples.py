@@ -5,7 +5,7 @@ import numpy as np
 from blastrel._arrays import Array
 from blastrel.pipeline.chain.event import Event, sample_count
 from blastrel.pipeline.chain.exposure import Exposure
-from blastrel.pipeline.chain.simulation import by_every_method, sample_of_failure, simulate, simulate_collapse
+from blastrel.pipeline.chain.simulation import by_every_method, sample_of_failure, simulate, simulate_event
 from blastrel.pipeline.job import Task
 from blastrel.pipeline.store import Record
 from blastrel.pipeline.study.schema import Analysis, Study
@@ -26,7 +26,7 @@ def run(task: Task) -> Record:
             )[0]
         }
     event = Event(study, study.scenarios[0] if study.scenarios else None)
-    direct = simulate_collapse(event, study.analysis) if study.structure else None
+    direct = simulate_event(event, study.analysis)
     failure, direct = _estimates(event.margin, event.joint, study.analysis, direct)
     if not study.scenarios:
         return {"failure": failure}

@@ -15,7 +15,7 @@ from blastrel.pipeline.study.schema import Analysis
 from blastrel.reliability.result import Estimate
 from blastrel.reliability.systems.unzipping import METHOD, Level, Settings, Unzipper
 
-_MODES_KEPT = 8
+_MODES_KEPT = 6
 # States are unzipped, likeliest first, until all the rest could add no more than this share to the sum.
 _NEGLIGIBLE = 1e-3
 _MOST_STATES = 24

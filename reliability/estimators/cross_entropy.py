@@ -10,19 +10,21 @@ from blastrel.reliability.estimators.monte_carlo import monte_carlo
 from blastrel.reliability.problem import UNDEFINED, Problem
 from blastrel.reliability.result import Estimate
 from blastrel.reliability.sampling.design_points import Precision
-from blastrel.reliability.sampling.fitting import fit_mixture
+from blastrel.reliability.sampling.fitting import fit_mixtures
 from blastrel.reliability.sampling.importance import importance_estimate
-from blastrel.reliability.sampling.mixture import Mixture
+from blastrel.reliability.sampling.mixture import Mixture, log_sum
 from blastrel.reliability.sampling.pool import Pool
 from blastrel.reliability.sampling.regions import RegionFinder, wide_density
 
 # Shares of the calls. Learning a density gains nothing from more than _LEARNING_BUDGET calls.
-_FIRST_ROUND, _SEARCHES, _ROUND, _FINAL_AT_LEAST = 0.12, 0.25, 0.07, 0.3
+_FIRST_ROUND, _SEARCHES, _ROUND, _FINAL_AT_LEAST = 0.12, 0.22, 0.07, 0.3
 _LEARNING_BUDGET = 30_000
 _ROUNDS_AT_FAILURE = 3
 _LEAST_CALLS = 100
 # A long difference step rides over noise; the design points only have to be near enough to sample around.
-_ROUGH = Precision(step=0.05, tolerance=0.05, iterations=6, trusting=True)
+_ROUGH = Precision(step=0.05, tolerance=0.05, iterations=5, halvings=2, trusting=True)
+# The parts of a sampling density, with the share that each starts from. None falls below a third of it.
+_PARTS = {"fitted": 0.35, "widened": 0.2, "single": 0.15, "anchored": 0.26, "wide": 0.04}
 
 
 def auto(problem: Problem, rng: np.random.Generator) -> Estimate:
@@ -38,73 +40,102 @@ def cross_entropy(problem: Problem, rng: np.random.Generator) -> Estimate:
 def _adaptive(problem: Problem, rng: np.random.Generator, method: str, explore: bool) -> Estimate:
     if problem.remaining < _LEAST_CALLS:
         return replace(monte_carlo(problem, rng), method=method)
-    budget, dimension = min(problem.remaining, _LEARNING_BUDGET), problem.dimension
-    first = wide_density(dimension) if explore else Mixture.concentric(dimension, {1.0: 1.0})
-    origin_g = float(problem(np.zeros((1, dimension)))[0])
-    pool = Pool(dimension)
-    points = first.draw(int(_FIRST_ROUND * budget), rng)
-    margins = problem.tolerant(points)
-    pool.add(first, points, margins)
-    weights = np.exp(pool.log_weights)
-    if weights[margins == UNDEFINED].sum() > 0.01:
-        raise problem.undefined_error()
-
-    # Importance sampling is sharp for the rarer of failure and survival.
-    survival_is_rarer = weights[margins <= 0].sum() > 0.7 * weights.sum() and not (margins == UNDEFINED).any()
-    margin: Callable[[Array], Array] = problem.tolerant
-    if survival_is_rarer:
-        origin_g, pool.values = float(_reversed(np.array(origin_g))), _reversed(margins)
-
-        def margin(points: Array) -> Array:
-            return _reversed(problem(points))
-
-    regions = RegionFinder(margin, dimension, origin_g, _ROUGH, _SEARCHES * budget if explore else 0)
-    density = _learn(problem, margin, pool, regions, budget, rng, first if explore else None)
+    learner = _Learner(problem, rng, explore)
+    density = learner.learn()
     if density is None:
         return replace(monte_carlo(problem, rng), method=method)
-    result = importance_estimate(problem, density, rng, method, margin=margin)
-    return _complement(result) if survival_is_rarer else result
-
-
-def _learn(
-    problem: Problem,
-    margin: Callable[[Array], Array],
-    pool: Pool,
-    regions: RegionFinder,
-    budget: int,
-    rng: np.random.Generator,
-    wide: Mixture | None,
-) -> Mixture | None:
-    """The density for the final stage, or None if no failure was met."""
-    size = int(_ROUND * budget)
-    elite = min(0.25 * size, 60 + 2 * problem.dimension)
-    if not (pool.values <= 0).any():
-        regions.search_from_origin()
-    rounds_at_failure = 0
-    while True:
-        spare = problem.remaining - _FINAL_AT_LEAST * budget
-        regions.calls_left = min(regions.calls_left, spare)
-        regions.account_for(pool.points, pool.values)
-        points, weights, at_failure = pool.lowest(elite)
-        fitted = fit_mixture(points, weights, rng, regions.found.points)
-        anchored = regions.density()
-        stuck = np.ptp(pool.values) == 0 and pool.values[0] > 0 and len(pool.values) > 0.3 * budget
-        if (
-            rounds_at_failure == _ROUNDS_AT_FAILURE
-            or stuck
-            or problem.remaining - size < _FINAL_AT_LEAST * budget
-        ):
-            break
-        rounds_at_failure += at_failure
-        early = rounds_at_failure <= 1
-        density = Mixture.blend(
-            [(0.45, fitted), (0.3, fitted.widened()), (0.6 if early else 0.2, anchored), (0.08, wide)]
+    result = importance_estimate(problem, density, rng, method, margin=learner.margin)
+    unsearched = learner.regions.unsearched_share(learner.pool.points, learner.pool.values, result.pf)
+    if unsearched and result.interval:
+        interval = (result.interval[0], min(result.interval[1] / (1 - unsearched), 1.0))
+        result = replace(result, interval=interval).doubted(
+            "the calls ran out before every failure region had been searched, so pf may be too low"
         )
-        points = density.draw(size, rng)
-        pool.add(density, points, margin(points))
-    if not (pool.values <= 0).any():
-        return None
-    return Mixture.blend([(0.55, fitted), (0.25, fitted.widened()), (0.17, anchored), (0.03, wide)])
+    return _complement(result) if learner.seeks_survival else result
+
+
+class _Learner:
+    """Spends the first part of the calls on finding a density that resembles the failure domain."""
+
+    def __init__(self, problem: Problem, rng: np.random.Generator, explore: bool) -> None:
+        self._problem, self._rng = problem, rng
+        self._budget, dimension = min(problem.remaining, _LEARNING_BUDGET), problem.dimension
+        self._wide = wide_density(dimension) if explore else None
+        self._gains: dict[str, float] = dict.fromkeys(_PARTS, 0.0)
+        self.margin: Callable[[Array], Array] = problem.tolerant
+        self.pool = Pool(dimension)
+
+        origin_g = problem(np.zeros((1, dimension)))
+        self._sample(
+            self._wide or Mixture.concentric(dimension, {1.0: 1.0}), int(_FIRST_ROUND * self._budget)
+        )
+        weights, undefined = np.exp(self.pool.log_weights), self.pool.values == UNDEFINED
+        if weights[undefined].sum() > 0.01:
+            raise problem.undefined_error()
+        # Importance sampling is sharp for the rarer of failure and survival.
+        self.seeks_survival = (
+            weights[self.pool.values <= 0].sum() > 0.7 * weights.sum() and not undefined.any()
+        )
+        if self.seeks_survival:
+            origin_g, self.pool.values = _reversed(origin_g), _reversed(self.pool.values)
+            self.margin = lambda points: _reversed(problem(points))
+        searches = _SEARCHES * self._budget if explore else 0
+        self.regions = RegionFinder(self.margin, dimension, origin_g.item(), _ROUGH, searches, reserve=2 * searches)
+
+    def learn(self) -> Mixture | None:
+        """The density for the final stage, or None if no failure was met."""
+        pool, regions, size = self.pool, self.regions, int(_ROUND * self._budget)
+        if self._wide and np.count_nonzero(pool.values <= 0) < 0.05 * len(pool.values):
+            # Failure is far or narrow, so the first round may have missed a whole region of it.
+            self._sample(Mixture.concentric(self._problem.dimension, {3.0: 0.3, 4.5: 0.7}), size)
+        if not (pool.values <= 0).any():
+            regions.search_from_origin()
+        rounds_at_failure = 0
+        while True:
+            regions.limit(self._spare)
+            regions.account_for(pool.points, pool.values)
+            points, weights, at_failure = pool.lowest(min(0.25 * size, 60 + 2 * self._problem.dimension))
+            fitted, single = fit_mixtures(points, weights, self._rng, regions.found.points)
+            candidates = (fitted, fitted.widened(), single, regions.density(), self._wide)
+            parts = {name: part for name, part in zip(_PARTS, candidates, strict=True) if part}
+            shares = self._shares(parts)
+            density = Mixture.blend(zip(shares, parts.values(), strict=True))
+            flat = np.ptp(pool.values) == 0 and pool.values[0] > 0
+            if rounds_at_failure == _ROUNDS_AT_FAILURE or flat or self._spare < size:
+                return density if (pool.values <= 0).any() else None
+            rounds_at_failure += at_failure
+            fresh = self._sample(density, size)
+            self._credit(
+                parts, fresh[pool.values[-size:] <= 0], pool.log_weights[-size:][pool.values[-size:] <= 0]
+            )
+
+    @property
+    def _spare(self) -> float:
+        return self._problem.remaining - _FINAL_AT_LEAST * self._budget
+
+    def _sample(self, density: Mixture, count: int) -> Array:
+        points = density.draw(count, self._rng)
+        self.pool.add(density, points, self.margin(points))
+        return points
+
+    def _shares(self, parts: dict[str, Mixture]) -> list[float]:
+        earned = sum(self._gains[name] for name in parts)
+        return [
+            _PARTS[name] / 3 + 2 / 3 * (self._gains[name] / earned if earned else _PARTS[name])
+            for name in parts
+        ]
+
+    def _credit(self, parts: dict[str, Mixture], failed: Array, log_weights: Array) -> None:
+        """Which parts explain failures that they were not fitted to: EM on the shares alone."""
+        if len(failed) < 3:
+            return
+        weights, shares = np.exp(log_weights - log_weights.max()), np.array([_PARTS[name] for name in parts])
+        densities = np.array([part.log_density(failed) for part in parts.values()])
+        densities = np.exp(densities - log_sum(densities))
+        for _ in range(5):
+            shares = shares * (densities @ (weights / (shares @ densities))) / weights.sum()
+        for name, share in zip(parts, shares, strict=True):
+            self._gains[name] = 0.5 * self._gains[name] + share
 
 
 def _reversed(margins: Array) -> Array:

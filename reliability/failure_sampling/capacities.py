@@ -10,7 +10,7 @@ from scipy import special
 from blastrel._arrays import Array, Indices
 from blastrel.reliability.failure_sampling.ensemble import Demand, Ensemble, fit_ensemble
 from blastrel.reliability.result import Z_95, Estimate, reliability_index
-from blastrel.reliability.sampling.fitting import effective_size, fit_mixture
+from blastrel.reliability.sampling.fitting import effective_size, fit_mixtures
 from blastrel.reliability.sampling.mixture import Mixture
 from blastrel.reliability.sampling.pool import Pool
 
@@ -56,7 +56,7 @@ def sample_capacities(
         for share in _ROUNDS:
             if np.any(pool.values < np.inf):
                 emphasis = _emphasis(pool.values, np.exp(pool.log_weights), demand, 0.03 * count)
-                fitted = fit_mixture(pool.points, emphasis, rng)
+                fitted, _ = fit_mixtures(pool.points, emphasis, rng)
                 density = Mixture.blend([(0.4, fitted), (0.6, fitted.widened())])
             points = density.draw(int(share * count), rng)
             pool.add(density, points, roots(points))

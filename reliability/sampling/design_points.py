@@ -12,7 +12,6 @@ from blastrel._arrays import Array, Indices, Mask
 Margins: TypeAlias = Callable[[Array, Indices], Array]
 
 _LONGEST_STEP = 6.0
-_HALVINGS = 8
 
 
 @dataclass(frozen=True)
@@ -22,6 +21,7 @@ class Precision:
     step: float = 1e-4
     tolerance: float = 1e-4
     iterations: int = 100
+    halvings: int = 7  # of a step that does not improve
     # A search that passes this distance is given up: its margin is as good as never reached.
     reach: float = 30.0
     # Accept a step that lands on the limit state, without a new gradient to confirm the direction.
@@ -105,7 +105,7 @@ def search(
         merit = 0.5 * distance**2 + penalty * np.abs(g[active])
         descent = np.einsum("ij,ij->i", u[active], step) - penalty * np.abs(g[active])
         pending = np.arange(len(active))
-        for _ in range(_HALVINGS):
+        for _ in range(precision.halvings + 1):
             if not 0 < len(pending) <= max_calls:
                 break
             trial = u[active[pending]] + length[pending, None] * step[pending]

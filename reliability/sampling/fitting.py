@@ -17,10 +17,13 @@ def effective_size(weights: Array) -> float:
     return float(weights.sum() ** 2 / (weights @ weights)) if weights.any() else 0.0
 
 
-def fit_mixture(
+def fit_mixtures(
     points: Array, weights: Array, rng: np.random.Generator, hints: Array | None = None
-) -> Mixture:
-    """The mixture with the best Akaike score. `hints` are design points: likely centres and exact directions."""
+) -> tuple[Mixture, Mixture]:
+    """The mixture with the best Akaike score, and the best single Gaussian.
+
+    `hints` are design points: likely centres, and exact directions.
+    """
     points, weights = _thinned(points, weights / weights.sum(), rng)
     hints = np.empty((0, points.shape[1])) if hints is None else hints
     directions = hints / np.maximum(np.linalg.norm(hints, axis=1, keepdims=True), 1e-12)
@@ -41,7 +44,7 @@ def fit_mixture(
         misses = 0 if fit[0] > max(score for score, _ in fits) else misses + 1
         fits.append(fit)
         count *= 2
-    return max(fits, key=lambda fit: fit[0])[1]
+    return max(fits, key=lambda fit: fit[0])[1], fits[0][1]
 
 
 def _thinned(points: Array, weights: Array, rng: np.random.Generator) -> tuple[Array, Array]:

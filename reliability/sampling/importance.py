@@ -1,6 +1,6 @@
 """The final, unbiased stage of importance sampling: a fixed density, in independent replicates."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from blastrel.reliability.sampling.mixture import Mixture
 from blastrel.reliability.sampling.points import Design, batches
 
 _KEPT_POINTS = 40_000
+_POINTS_A_CALL = 4096
 # Below these the interval's own basis, a mean that is nearly normal, is in doubt.
 _LEAST_EFFECTIVE_FAILURES = 12
 _LARGEST_COV = 0.3
@@ -32,10 +33,8 @@ def importance_estimate(
     means, squares, undefined = [], 0.0, 0.0
     kept: list[tuple[Array, Array, Array]] = []
     sizes = list(batches(total, problem.dimension, least=16 if total >= 1024 else 10))
-    for size in sizes:
-        points = density.draw(size, rng, design)
-        margins = margin(points)
-        weights = np.exp(log_normal_density(points) - density.log_density(points))
+    for points, margins, weights in _replicates(density, sizes, margin, rng, design):
+        size = len(points)
         failed = weights[margins <= 0]
         means.append(failed.sum() / size)
         squares += float(
@@ -75,3 +74,16 @@ def importance_estimate(
             f"only {effective:.0f} failed samples carry the weight (c.o.v. {cov:.2g}); allow more calls"
         )
     return result
+
+
+def _replicates(
+    density: Mixture, sizes: list[int], margin: Callable[[Array], Array], rng: np.random.Generator, design: Design
+) -> Iterator[tuple[Array, Array, Array]]:
+    """Each replicate's points, g and weights. Small ones are evaluated together, to spare overhead."""
+    together = max(1, _POINTS_A_CALL // sizes[0])
+    for first in range(0, len(sizes), together):
+        group = sizes[first : first + together]
+        points = np.vstack([density.draw(size, rng, design) for size in group])
+        weights = np.exp(log_normal_density(points) - density.log_density(points))
+        cuts = np.cumsum(group[:-1], dtype=int)
+        yield from zip(*(np.split(column, cuts) for column in (points, margin(points), weights)), strict=True)

@@ -41,12 +41,12 @@ class Pool:
         count = failures
         # With plenty of failures, uneven weights are better tempered than diluted with safe points.
         if not failures or (sizes[failures - 1] < size / 4 and failures < 3 * size):
-            enough = np.flatnonzero(sizes[failures:] >= size)
-            count += (
-                int(enough[0] if len(enough) else np.argmax(sizes[failures:])) + 1
-                if failures < len(logs)
-                else 0
-            )
+            # A level on a plateau of g would take in points that are no nearer to failure than any other.
+            levels = np.flatnonzero(values[:-1] < values[1:])
+            levels = levels[levels >= failures]
+            if len(levels):
+                count = int(levels[np.argmax(np.minimum(sizes[levels], size))]) + 1
+            count = count or len(values)
         weights = np.exp(logs[:count] - logs[:count].max())
         for _ in range(12):
             if effective_size(weights) >= min(size / 2, count / 3):

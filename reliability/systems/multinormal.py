@@ -57,6 +57,8 @@ def union(alpha: Array, beta: Array, points: int = 8192) -> Union:
         return Union(0.0, np.zeros(len(beta)), (0.0, 0.0))
     correlation = alpha @ alpha.T
     bounds = ditlevsen_bounds(single, both(beta[:, None], beta, correlation))
+    if len(beta) <= 2:  # the bounds coincide
+        return Union(bounds[0], (single - (single.sum() - bounds[0]) / 2) / bounds[0], bounds)
     left, sizes, _ = np.linalg.svd(alpha, full_matrices=False)
     reduced = (left * sizes)[:, sizes > _DEPENDENT]
     cube = _cube(points, reduced.shape[1] + 2)

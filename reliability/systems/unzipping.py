@@ -18,7 +18,7 @@ from blastrel.reliability.systems.multinormal import both, intersection, union
 from blastrel.reliability.variables.joint import JointDistribution, Values
 
 METHOD = "unzipping"
-_PRECISION = Precision(step=1e-5, tolerance=1e-4, iterations=60, reach=12.0)
+_PRECISION = Precision(step=1e-5, tolerance=2e-3, iterations=60, halvings=5, reach=12.0)
 _MECHANISM_ROUNDS = 8
 _MECHANISM_PROBES = 48
 _MOST_MODES = 200

@@ -27,7 +27,6 @@ class LimitAnalysis:
         self._capacities = 2 * int(limited.sum())
         # Each row: plastic deformations in the order of the capacities, then the loads' displacements.
         self.mechanisms: Array = np.empty((0, self._capacities + load_patterns.shape[1]))
-        self.programmes_solved = 0
 
     def load_factor(self, samples: Array) -> Array:
         """The least factor over the known mechanisms: never below the true one, and equal once it is known."""
@@ -48,7 +47,7 @@ class LimitAnalysis:
             ):
                 self._add(motions[pending[0]])
                 pending = pending[1:]
-        self.programmes_solved += len(samples)
+
         return exact
 
     def _factors(self, mechanisms: Array, samples: Array) -> Array:
