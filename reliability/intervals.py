@@ -72,4 +72,5 @@ def with_bounds(
         return result
 
     bounds = Bounds(lower=bound(-1.0), upper=bound(1.0))
-    return replace(estimator(Problem.of(limit_state, joint, midpoint_calls)), bounds=bounds)
+    middle = estimator(Problem.of(limit_state, joint, midpoint_calls))
+    return replace(middle, bounds=bounds, calls=middle.calls + bounds.lower.calls + bounds.upper.calls)

@@ -51,7 +51,9 @@ class Event:
 
     def component_margins(self, values: Values) -> Array:
         """One component a row."""
-        return margins_of(list(self.exposures.values()), values, sample_count(values)) / self._scatter[:-1, None]
+        return (
+            margins_of(list(self.exposures.values()), values, sample_count(values)) / self._scatter[:-1, None]
+        )
 
     @cached_property
     def _scatter(self) -> Array:

@@ -103,7 +103,10 @@ class Exposure:
         unphysical = _unphysical(position, self.oscillator(values, count))
         z = np.where(unphysical, np.nan, position.scaled_distance)
         nearest, farthest = valid_range(self.burst)
-        return {"too_near": z < nearest, "fireball": (z >= nearest) & (z < FIREBALL), "too_far": z > farthest,
+        return {
+            "too_near": z < nearest,
+            "fireball": (z >= nearest) & (z < FIREBALL),
+            "too_far": z > farthest,
             "unphysical": unphysical,
         }
 
@@ -128,7 +131,13 @@ def _margins(position: Position, oscillator: Oscillator, burst: Burst) -> Array:
     usable = ~_unphysical(position, oscillator) & (position.scaled_distance >= valid_range(burst)[0])
     margins = np.full(len(usable), -WIDEST_MARGIN)
     if not usable.all():
-        inputs = (position.tnt, position.distance, oscillator.loaded_area, oscillator.mass, oscillator.stiffness)
+        inputs = (
+            position.tnt,
+            position.distance,
+            oscillator.loaded_area,
+            oscillator.mass,
+            oscillator.stiffness,
+        )
         margins[np.isnan([*inputs, oscillator.resistance]).any(axis=0)] = np.nan
         position = Position(*(column[usable] for column in vars(position).values()))
         oscillator = Oscillator(*(column[usable] for column in vars(oscillator).values()))

@@ -1,6 +1,5 @@
 """What weakens the results: estimates that did not converge, disagreements, and loads beyond the model."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -10,6 +9,9 @@ from blastrel.reliability.result import reliability_index
 
 # An approximation disagrees when its beta is this far outside the direct simulation's interval.
 AGREEMENT = 0.1
+# Below the first beta failure is all but certain, and above the second out of the question: the same finding
+# whatever the figure.
+_CERTAIN, _NEVER = -2.5, 8.0
 _NOTABLE_SHARE = 1e-3
 _BEYOND_THE_MODEL = {
     "too_near": "are nearer than the blast fits reach, and count as failed",
@@ -25,9 +27,8 @@ def disagreement(estimate: Record, direct: Record) -> float:
         return 0.0
     highest, lowest = (reliability_index(end) for end in direct["interval"])
     beta = reliability_index(estimate["pf"])
-    # Failure that is all but certain is the same finding whatever its beta.
-    beta, lowest, highest = (max(value, -2.5) for value in (beta, lowest, highest))
-    gap = beta - min(max(beta, lowest), highest) if math.isfinite(beta) or math.isfinite(highest) else 0.0
+    beta, lowest, highest = (min(max(value, _CERTAIN), _NEVER) for value in (beta, lowest, highest))
+    gap = beta - min(max(beta, lowest), highest)
     return gap if abs(gap) > AGREEMENT else 0.0
 
 

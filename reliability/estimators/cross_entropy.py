@@ -80,7 +80,9 @@ class _Learner:
             origin_g, self.pool.values = _reversed(origin_g), _reversed(self.pool.values)
             self.margin = lambda points: _reversed(problem(points))
         searches = _SEARCHES * self._budget if explore else 0
-        self.regions = RegionFinder(self.margin, dimension, origin_g.item(), _ROUGH, searches, reserve=2 * searches)
+        self.regions = RegionFinder(
+            self.margin, dimension, origin_g.item(), _ROUGH, searches, reserve=2 * searches
+        )
 
     def learn(self) -> Mixture | None:
         """The density for the final stage, or None if no failure was met."""

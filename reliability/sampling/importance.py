@@ -77,7 +77,11 @@ def importance_estimate(
 
 
 def _replicates(
-    density: Mixture, sizes: list[int], margin: Callable[[Array], Array], rng: np.random.Generator, design: Design
+    density: Mixture,
+    sizes: list[int],
+    margin: Callable[[Array], Array],
+    rng: np.random.Generator,
+    design: Design,
 ) -> Iterator[tuple[Array, Array, Array]]:
     """Each replicate's points, g and weights. Small ones are evaluated together, to spare overhead."""
     together = max(1, _POINTS_A_CALL // sizes[0])

@@ -187,7 +187,7 @@ class Unzipper:
         if not len(planes) or planes.beta.min() >= _PRECISION.reach:
             limit = float(special.ndtr(-_PRECISION.reach)) * max(len(planes), 1)
             return Estimate(limit, (0.0, limit), self._calls, method, "bound"), shares
-        order = np.argsort(planes.beta)[:_MOST_MODES]
+        order = np.argsort(planes.beta)[: min(_MOST_MODES, np.count_nonzero(planes.beta < _PRECISION.reach))]
         order = order[special.ndtr(-planes.beta[order]) > _NEGLIGIBLE * special.ndtr(-planes.beta.min())]
         series = union(planes.alpha[order], planes.beta[order])
         shares[order] = series.shares

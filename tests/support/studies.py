@@ -1,0 +1,52 @@
+"""Helpers that write, load and run studies."""
+
+import json
+from pathlib import Path
+
+from blastrel.pipeline.job import run_job
+from blastrel.pipeline.plan import DEFAULT_STUDY
+from blastrel.pipeline.publishing import publish
+from blastrel.pipeline.study.loading import load_study
+from blastrel.pipeline.workflow import Run
+
+
+def example(name, *edits):
+    """An example's text, with each (old, new) replaced."""
+    text = DEFAULT_STUDY.with_stem(name).read_text(encoding="utf-8")
+    for old, new in edits:
+        assert old in text
+        text = text.replace(old, new)
+    return text
+
+
+def write(folder, text):
+    path = Path(folder) / "study.yaml"
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def load(folder, text):
+    return load_study(write(folder, text))
+
+
+def run(folder, text):
+    """The summary, from the same jobs that Snakemake would run, but in this process."""
+    study = Run(write(folder, text), Path(folder) / "results")
+    study.write_specifications()
+    for job in study.pending():
+        run_job(study.folder / job.output)
+    publish(study.folder, study.plan.report.output)
+    return read_summary(study.folder)
+
+
+def read_summary(folder):
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not strict JSON")
+
+    return json.loads((Path(folder) / "summary.json").read_text(encoding="utf-8"), parse_constant=refuse)
+
+
+def at(summary, path):
+    for key in path.split("/"):
+        summary = summary[key]
+    return summary
