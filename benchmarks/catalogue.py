@@ -205,3 +205,46 @@ FURTHER = {
 }
 
 REFERENCE = PAPERS | EXACT
+
+
+def generated(seed):
+    """A random series system of one to five rotated paraboloids, each with its own scale and distortion of g.
+
+    The modes lie in orthogonal subspaces and so are independent. Each mode's probability is the mean of a
+    normal tail over a chi-square variable.
+    """
+    rng = np.random.default_rng(seed)
+    dimension = round(np.exp(rng.uniform(np.log(2), np.log(100))))
+    count, lowest = rng.integers(1, min(5, dimension) + 1), rng.uniform(1.5, 5.0)
+    rotation = stats.ortho_group.rvs(dimension, random_state=rng)
+    modes, log_survival = [], 0.0
+    for axes in np.array_split(rotation, count):
+        curved, beta = min(len(axes) - 1, rng.integers(0, 9)), lowest + rng.uniform(0, 1)
+        curvature = rng.uniform(-0.35, 1.0) / beta / max(curved, 1) ** 0.5
+        modes.append(
+            (
+                axes[: curved + 1],
+                beta,
+                curvature,
+                10 ** rng.uniform(-2, 2),
+                rng.choice([np.positive, np.sinh, np.arcsinh]),
+            )
+        )
+        tail = (
+            over_chi_square(curved, lambda s, b=beta, k=curvature: Phi(-b - k * s)) if curved else Phi(-beta)
+        )
+        log_survival += np.log1p(-tail)
+
+    def limit_state(x):
+        return np.min(
+            [
+                scale * distortion(beta - axes[0] @ x + curvature * ((axes[1:] @ x) ** 2).sum(axis=0))
+                for axes, beta, curvature, scale, distortion in modes
+            ],
+            axis=0,
+        )
+
+    return case(standard(dimension), limit_state, -np.expm1(log_survival))
+
+
+GENERATED = {f"generated_{seed}": generated(seed) for seed in range(30)}

@@ -3,6 +3,7 @@
 from blastrel.reliability.methods import estimate
 from blastrel.reliability.problem import UndefinedLimitStateError
 from blastrel.reliability.result import Estimate
+from blastrel.reliability.systems.system import System
 from blastrel.reliability.variables.variable import Variable
 
-__all__ = ["Estimate", "UndefinedLimitStateError", "Variable", "estimate"]
+__all__ = ["Estimate", "System", "UndefinedLimitStateError", "Variable", "estimate"]

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from blastrel._arrays import Array
-from blastrel.reliability.problem import LimitState, Problem, evaluate
+from blastrel.reliability.problem import Problem, evaluate
 from blastrel.reliability.result import Bounds, Estimate
-from blastrel.reliability.variables.joint import JointDistribution
+from blastrel.reliability.variables.joint import JointDistribution, LimitState
 
 _MIDPOINT_SHARE = 0.2  # of the calls; each bound needs several for every sample
 

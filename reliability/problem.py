@@ -1,15 +1,12 @@
 """A limit state in standard normal space, with a budget of calls."""
 
 from collections.abc import Callable
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from blastrel._arrays import Array
-from blastrel.reliability.variables.joint import JointDistribution, Values
-
-LimitState: TypeAlias = Callable[[Values], ArrayLike]
+from blastrel.reliability.systems.system import System
+from blastrel.reliability.variables.joint import JointDistribution, LimitState, Values
 
 # Stands for an infinite g, which has a sign but would spoil differences.
 _HUGE = 1e100
@@ -30,10 +27,14 @@ class Problem:
         self.joint = joint
         self.max_calls = max_calls
         self.calls = 0
+        self.control: str | None = None  # the variable that the user chose for failure sampling
+        self._system: System | None = None
 
     @classmethod
     def of(cls, limit_state: LimitState, joint: JointDistribution, max_calls: int) -> "Problem":
-        return cls(lambda u: evaluate(limit_state, joint.from_normal(u), len(u)), joint, max_calls)
+        problem = cls(lambda u: evaluate(limit_state, joint.from_normal(u), len(u)), joint, max_calls)
+        problem._system = limit_state if isinstance(limit_state, System) else None
+        return problem
 
     @property
     def dimension(self) -> int:
@@ -51,12 +52,31 @@ class Problem:
 
     def tolerant(self, points: Array) -> Array:
         """For points that may be too improbable to matter. The caller must weigh the UNDEFINED ones."""
+        return self._counted(self._margin, points) if len(points) else np.empty(0)
+
+    def in_order(self, names: list[str], points: Array) -> Array:
+        """As `tolerant`, for points in the standard normal space of the variables taken in another order."""
+        joint = self.joint
+        normals = joint.marginal(names).correlated(points)[[names.index(name) for name in joint.names]]
+        return self.tolerant(joint.independent(normals))
+
+    def parts(self, points: Array) -> Array:
+        """As `tolerant`, but with each limit state of a system in a row of its own."""
+        if (system := self._system) is None:
+            return self.tolerant(points)[None, :]
+        with np.errstate(all="ignore"):
+            return self._counted(lambda u: system._parts(self.joint.from_normal(u)), points)
+
+    def combine(self, parts: Array) -> Array:
+        return self._system._combine(parts) if self._system else parts[0]
+
+    def _counted(self, margin: Callable[[Array], Array], points: Array) -> Array:
         if len(points) > self.remaining:
             raise RuntimeError("an estimator tried to exceed max_calls; this is a fault in blastrel")
         self.calls += len(points)
-        margins = np.clip(self._margin(points), -_HUGE, _HUGE) if len(points) else np.empty(0)
+        margins = np.clip(margin(points), -_HUGE, _HUGE)
         if (undefined := np.isnan(margins)).any():
-            candidates = np.vstack([points[undefined], self._nearest_undefined])
+            candidates = np.vstack([points[np.atleast_2d(undefined).any(axis=0)], self._nearest_undefined])
             self._nearest_undefined = candidates[np.argmin(np.square(candidates).sum(axis=1))]
             margins[undefined] = UNDEFINED
         return margins

@@ -12,6 +12,7 @@ from blastrel._arrays import Array, Mask
 
 Status: TypeAlias = Literal["ok", "bound", "not_converged"]
 Z_95 = 1.959963984540054
+EXTRAPOLATED = "pf is extrapolated, and its interval leaves out the error of the assumed curve"
 
 
 def reliability_index(pf: float) -> float:

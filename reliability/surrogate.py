@@ -1,5 +1,6 @@
 """A neural network that stands in for g, scored on samples that it has not seen."""
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 
@@ -51,7 +52,7 @@ def train(points: Array, margins: Array, rng: np.random.Generator) -> Network:
     inputs = torch.from_numpy((points - centre) / spread)
     targets = torch.from_numpy(np.clip(np.arcsinh(margins / margin_scale), -4, 4))
     widths = (points.shape[1], *_HIDDEN, 1)
-    shapes = [shape for pair in zip(widths, widths[1:], strict=False) for shape in (pair, pair[1:])]
+    shapes = [shape for pair in itertools.pairwise(widths) for shape in (pair, pair[1:])]
     sizes = [math.prod(shape) for shape in shapes]
 
     def unpacked(flat: "torch.Tensor") -> list[tuple["torch.Tensor", "torch.Tensor"]]:

@@ -25,7 +25,7 @@ def damage_states(event: Event, analysis: Analysis) -> tuple[dict[tuple[str, ...
     have lost exactly k. That resolves rare states as well as likely ones.
     """
     joint = event.damage_joint.at_midpoints()
-    states = {(): Estimate(1.0, (1.0, 1.0), 0, DIRECT)}
+    states: dict[tuple[str, ...], Estimate] = {(): Estimate(1.0, (1.0, 1.0), 0, DIRECT)}
     calls, first_loss = 0, 1.0
     for count in range(1, len(event.exposures) + 1):
         margin = _kth_weakest(event, count)

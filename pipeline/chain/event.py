@@ -11,7 +11,6 @@ from blastrel.pipeline.chain.structure import DamagedStructure, build_frame
 from blastrel.pipeline.study.schema import Scenario, Study
 from blastrel.reliability.variables.joint import Values
 
-
 _SCATTER_RANGE = (0.02, 2.0)
 
 

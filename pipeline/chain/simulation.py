@@ -9,9 +9,9 @@ from blastrel.pipeline.records import to_record
 from blastrel.pipeline.store import Record
 from blastrel.pipeline.study.schema import Analysis
 from blastrel.reliability.methods import estimate_joint
-from blastrel.reliability.problem import LimitState, Problem
+from blastrel.reliability.problem import Problem
 from blastrel.reliability.result import Estimate, WeightedSample
-from blastrel.reliability.variables.joint import JointDistribution
+from blastrel.reliability.variables.joint import JointDistribution, LimitState
 
 DIRECT = "auto"
 _SCOUTING_SHARE = 0.1
@@ -97,7 +97,9 @@ def by_every_method(
         method: to_record(
             direct
             if method == DIRECT
-            else estimate_joint(limit_state, joint, method, analysis.max_calls, analysis.seed)
+            else estimate_joint(
+                limit_state, joint, method, analysis.max_calls, analysis.seed, analysis.control_variable
+            )
         )
         for method in dict.fromkeys([*analysis.methods, DIRECT])
     }

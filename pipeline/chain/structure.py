@@ -104,7 +104,7 @@ class DamagedStructure:
         if not self._explored:
             self._explore()
         quantities = self.quantities(values, count)
-        defined = np.isfinite(quantities).all(axis=1)
+        defined = np.isfinite(quantities.sum(axis=1))
         factors = self._limit_analysis.load_factor(
             np.where(defined[:, None], quantities, 0.0)[:, self._source]
         )

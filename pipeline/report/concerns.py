@@ -17,7 +17,7 @@ _BEYOND_THE_MODEL = {
     "too_near": "are nearer than the blast fits reach, and count as failed",
     "fireball": "lie inside the fireball (Z < 1), where the load is indicative only",
     "too_far": "are farther than the blast fits reach, and take the load at Z = 40",
-    "unphysical": "make a positive quantity zero or negative, and count as failed (truncate the variable, or make it lognormal)",
+    "unphysical": "make a positive quantity zero or negative, and count as failed (truncate the variable)",
 }
 
 

@@ -95,7 +95,14 @@ def structure(study: Study) -> str:
         colour, thickness = ("#D55E00", 4.0) if name in exposed else ("#444444", 1.5)
         axes.plot(*np.transpose([start, end]), color=colour, linewidth=thickness, solid_capstyle="butt")
         box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-        axes.text(*(0.58 * start + 0.42 * end), _label(name), fontsize=7, ha="center", va="center", bbox=box)
+        axes.annotate(
+            xy=tuple(0.58 * start + 0.42 * end),
+            text=_label(name),
+            fontsize=7,
+            ha="center",
+            va="center",
+            bbox=box,
+        )
     for name, kind in study.structure.supports.items():
         axes.plot(
             *nodes[name], {"fixed": "s", "pinned": "^", "roller": "o"}[kind], color="black", markersize=8
@@ -143,6 +150,8 @@ def scenario_panels(stages: dict[str, Record]) -> str:
 
 
 def _capacity(axes: Axes, result: Record, colour: str, dashes: str, marker: str) -> None:
+    if "samples" not in result:  # the study chose another control variable than the mass
+        return
     masses, positions = result["samples"]["capacity"], result["samples"]["probability"]
     shown = np.isfinite(masses) & (masses > 0) & (positions > 1e-10) & (positions < 0.99)
     masses, z = masses[shown], special.ndtri(positions[shown])

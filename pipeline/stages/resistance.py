@@ -5,16 +5,19 @@ import math
 import numpy as np
 
 from blastrel._arrays import Array
+from blastrel.pipeline.chain.event import sample_count
 from blastrel.pipeline.chain.exposure import Exposure
 from blastrel.pipeline.job import Task
 from blastrel.pipeline.records import to_record
 from blastrel.pipeline.store import Measured, Record
+from blastrel.pipeline.study.schema import Analysis
 from blastrel.reliability.failure_sampling.capacities import METHOD, conclude, sample_capacities
 from blastrel.reliability.failure_sampling.ensemble import Demand
 from blastrel.reliability.failure_sampling.roots import find_roots
+from blastrel.reliability.methods import estimate_joint
 from blastrel.reliability.result import Estimate, log_normal_density
 from blastrel.reliability.sampling.points import normal_points
-from blastrel.reliability.variables.joint import JointDistribution
+from blastrel.reliability.variables.joint import JointDistribution, Values
 
 _SAMPLES = 1000
 _CALLS_A_ROOT = 12
@@ -24,13 +27,25 @@ _CURVE_Z = np.linspace(-7.0, 4.0, 111)
 
 
 def run(task: Task) -> Record:
-    study = task.study
-    return {
-        name: _capacity(
-            Exposure(study, study.scenarios[0], name), study.analysis.max_calls, study.analysis.seed
-        )
-        for name in study.components
-    }
+    study, record = task.study, {}
+    for name in study.components:
+        exposure = Exposure(study, study.scenarios[0], name)
+        if study.analysis.control_variable in exposure.joint().names:
+            record[name] = _by_chosen_control(exposure, study.analysis)
+        else:
+            record[name] = _capacity(exposure, study.analysis.max_calls, study.analysis.seed)
+    return record
+
+
+def _by_chosen_control(exposure: Exposure, analysis: Analysis) -> Record:
+    def margin(values: Values) -> Array:
+        return exposure.margin(values, sample_count(values))
+
+    joint = exposure.joint().at_midpoints()
+    estimate = estimate_joint(
+        margin, joint, METHOD, analysis.max_calls, analysis.seed, analysis.control_variable
+    )
+    return {"estimate": to_record(estimate)}
 
 
 def _capacity(exposure: Exposure, max_calls: int, seed: int) -> Record:

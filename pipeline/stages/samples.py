@@ -9,9 +9,8 @@ from blastrel.pipeline.chain.simulation import by_every_method, sample_of_failur
 from blastrel.pipeline.job import Task
 from blastrel.pipeline.store import Record
 from blastrel.pipeline.study.schema import Analysis, Study
-from blastrel.reliability.problem import LimitState
 from blastrel.reliability.result import Estimate
-from blastrel.reliability.variables.joint import JointDistribution, Values
+from blastrel.reliability.variables.joint import JointDistribution, LimitState, Values
 
 _STORED_POINTS = 5000
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from blastrel.blast.kingery_bulmash import FIREBALL, valid_range
 from blastrel.pipeline.chain.exposure import Exposure
 from blastrel.pipeline.chain.structure import build_frame
-from blastrel.pipeline.study.faults import Fault
+from blastrel.pipeline.study.faults import Fault, Location
 from blastrel.pipeline.study.schema import Study, expressions
 from blastrel.pipeline.study.units import si_unit
 from blastrel.reliability.variables.joint import JointDistribution
@@ -84,6 +84,10 @@ def _sections(study: Study) -> Iterator[Fault]:
 
 
 def _references(study: Study) -> Iterator[Fault]:
+    control = study.analysis.control_variable
+    if control is not None and control not in study.variables:
+        remedy = suggestion(control, tuple(study.variables))
+        yield Fault(("analysis", "control_variable"), f"there is no variable `{control}`; {remedy}")
     structure = study.structure
     members = tuple(structure.members) if structure else ()
     for name, component in study.components.items():
@@ -92,7 +96,7 @@ def _references(study: Study) -> Iterator[Fault]:
             yield Fault(("components", name, "member"), f"there is no member `{component.member}`; {remedy}")
     if not structure:
         return
-    mentions = [(("supports", node), node) for node in structure.supports]
+    mentions: list[tuple[Location, str]] = [(("supports", node), node) for node in structure.supports]
     mentions += [
         (("members", name), node) for name, member in structure.members.items() for node in member.nodes
     ]
@@ -149,7 +153,9 @@ def _values_at_means(study: Study) -> Iterator[Fault]:
 
 def _stability(study: Study) -> Iterator[Fault]:
     if study.structure and (loose := build_frame(study).loose_freedom()):
-        message = f"the structure is unstable: this node can move freely in {loose.direction}; add a member or a support"
+        message = (
+            f"the structure is unstable: this node can move freely in {loose.direction}; support or brace it"
+        )
         yield Fault(("structure", "nodes", loose.node), message)
 
 

@@ -1,7 +1,7 @@
 """The study file, format 1. docs/study.md is its reference."""
 
-import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
@@ -81,7 +81,7 @@ class Scenario(Section):
     name: Name
     tnt: fields.Mass
     standoff: fields.Length
-    at: tuple[fields.Length, fields.Length] = _ORIGIN  # type: ignore[assignment]
+    at: tuple[fields.Length, fields.Length] = _ORIGIN
     burst: Literal["surface", "free_air"] = "surface"
     annual_rate: Annotated[float, Field(gt=0)] | None = None
 
@@ -157,6 +157,7 @@ class Analysis(Section):
     seed: Annotated[Count, Field(ge=0, lt=2**63)] = 1
     max_calls: Annotated[Count, Field(ge=100, le=10**10)] = 20_000
     methods: Annotated[list[Annotated[str, AfterValidator(check_method)]], Field(min_length=1)] = ["auto"]
+    control_variable: str | None = None
     unzipping: Unzipping = Unzipping()
 
 
@@ -166,12 +167,9 @@ class Code(Section):
 
 
 def _correlation(entry: Any) -> Any:
-    try:
-        if isinstance(entry, list) and len(entry) >= 3 and all(isinstance(name, str) for name in entry[:-1]):
-            if math.isfinite(value := float(entry[-1])):
-                return [*entry[:-1], value]
-    except (TypeError, ValueError):
-        pass
+    if isinstance(entry, list) and len(entry) >= 3 and all(isinstance(name, str) for name in entry[:-1]):
+        with suppress(TypeError, ValueError):
+            return [*entry[:-1], float(entry[-1])]
     raise ValueError("write two or more names and then their correlation, such as [left, right, 0.5]")
 
 

@@ -9,7 +9,6 @@ from blastrel._arrays import Array
 from blastrel.reliability.estimators.monte_carlo import monte_carlo
 from blastrel.reliability.problem import UNDEFINED, Problem
 from blastrel.reliability.result import Estimate
-from blastrel.reliability.sampling.design_points import Precision
 from blastrel.reliability.sampling.fitting import fit_mixtures
 from blastrel.reliability.sampling.importance import importance_estimate
 from blastrel.reliability.sampling.mixture import Mixture, log_sum
@@ -21,8 +20,6 @@ _FIRST_ROUND, _SEARCHES, _ROUND, _FINAL_AT_LEAST = 0.12, 0.22, 0.07, 0.3
 _LEARNING_BUDGET = 30_000
 _ROUNDS_AT_FAILURE = 3
 _LEAST_CALLS = 100
-# A long difference step rides over noise; the design points only have to be near enough to sample around.
-_ROUGH = Precision(step=0.05, tolerance=0.05, iterations=5, halvings=2, trusting=True)
 # The parts of a sampling density, with the share that each starts from. None falls below a third of it.
 _PARTS = {"fitted": 0.35, "widened": 0.2, "single": 0.15, "anchored": 0.26, "wide": 0.04}
 
@@ -37,6 +34,12 @@ def cross_entropy(problem: Problem, rng: np.random.Generator) -> Estimate:
     return _adaptive(problem, rng, "cross_entropy", explore=False)
 
 
+def instead(problem: Problem, rng: np.random.Generator, reason: str) -> Estimate:
+    """`auto` on the calls that are left, for a method whose premise has failed."""
+    result = auto(problem, rng)
+    return replace(result, warnings=(f"{reason}; this estimate is from `auto` instead", *result.warnings))
+
+
 def _adaptive(problem: Problem, rng: np.random.Generator, method: str, explore: bool) -> Estimate:
     if problem.remaining < _LEAST_CALLS:
         return replace(monte_carlo(problem, rng), method=method)
@@ -45,7 +48,7 @@ def _adaptive(problem: Problem, rng: np.random.Generator, method: str, explore: 
     if density is None:
         return replace(monte_carlo(problem, rng), method=method)
     result = importance_estimate(problem, density, rng, method, margin=learner.margin)
-    unsearched = learner.regions.unsearched_share(learner.pool.points, learner.pool.values, result.pf)
+    unsearched = learner.regions.unsearched_share(result.pf)
     if unsearched and result.interval:
         interval = (result.interval[0], min(result.interval[1] / (1 - unsearched), 1.0))
         result = replace(result, interval=interval).doubted(
@@ -60,12 +63,14 @@ class _Learner:
     def __init__(self, problem: Problem, rng: np.random.Generator, explore: bool) -> None:
         self._problem, self._rng = problem, rng
         self._budget, dimension = min(problem.remaining, _LEARNING_BUDGET), problem.dimension
+        origin_g = problem(np.zeros((1, dimension)))
         self._wide = wide_density(dimension) if explore else None
+        if explore and origin_g <= 0:  # if failure is rare all the same, it lies in the middle
+            self._wide = Mixture.concentric(dimension, {1.0: 0.5, 0.75: 0.3, 2.0: 0.2})
         self._gains: dict[str, float] = dict.fromkeys(_PARTS, 0.0)
         self.margin: Callable[[Array], Array] = problem.tolerant
         self.pool = Pool(dimension)
 
-        origin_g = problem(np.zeros((1, dimension)))
         self._sample(
             self._wide or Mixture.concentric(dimension, {1.0: 1.0}), int(_FIRST_ROUND * self._budget)
         )
@@ -79,18 +84,21 @@ class _Learner:
         if self.seeks_survival:
             origin_g, self.pool.values = _reversed(origin_g), _reversed(self.pool.values)
             self.margin = lambda points: _reversed(problem(points))
+        self._origin_is_safe = bool(origin_g > 0)
         searches = _SEARCHES * self._budget if explore else 0
-        self.regions = RegionFinder(
-            self.margin, dimension, origin_g.item(), _ROUGH, searches, reserve=2 * searches
-        )
+        self.regions = RegionFinder(self.margin, dimension, origin_g.item(), searches, reserve=2 * searches)
 
     def learn(self) -> Mixture | None:
         """The density for the final stage, or None if no failure was met."""
         pool, regions, size = self.pool, self.regions, int(_ROUND * self._budget)
-        if self._wide and np.count_nonzero(pool.values <= 0) < 0.05 * len(pool.values):
+        if (
+            self._wide
+            and self._origin_is_safe
+            and np.count_nonzero(pool.values <= 0) < max(25, 0.05 * len(pool.values))
+        ):
             # Failure is far or narrow, so the first round may have missed a whole region of it.
             self._sample(Mixture.concentric(self._problem.dimension, {3.0: 0.3, 4.5: 0.7}), size)
-        if not (pool.values <= 0).any():
+        if self._origin_is_safe and not (pool.values <= 0).any():
             regions.search_from_origin()
         rounds_at_failure = 0
         while True:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from blastrel._arrays import Array
+from blastrel.reliability.estimators.monte_carlo import monte_carlo
 from blastrel.reliability.problem import UNDEFINED, Problem
 from blastrel.reliability.result import Estimate
 from blastrel.reliability.sampling.design_points import DesignPoints, Precision, search
@@ -15,21 +16,28 @@ from blastrel.reliability.variables.joint import JointDistribution
 
 _PRECISION = Precision(step=1e-4, tolerance=1e-4)
 # A search that starts on an axis of symmetry would stay on it, and could end at a saddle.
-_OFF_CENTRE = 0.2
+_OFF_CENTRE, _ASIDE = 0.2, 0.7
+_BOUNDING_CALLS = 10_000
+_SAME = 0.97  # the cosine between two design points that are one
 _NEGLIGIBLE = 1e-4  # of the main design point's probability
 
 
 def form(problem: Problem, rng: np.random.Generator) -> Estimate:
     """The probability of the union of the tangent half-spaces. It has no interval: its error is not random."""
-    found, doubt = find_design_points(problem, rng, problem.remaining)
-    if not len(found):
-        return Estimate(1.0, None, problem.calls, "form").doubted(doubt)
+    return first_order(problem, rng, *find_design_points(problem, rng, problem.remaining))
+
+
+def first_order(problem: Problem, rng: np.random.Generator, found: DesignPoints, doubt: str) -> Estimate:
+    if len(found) and found.beta[0] >= _PRECISION.reach and problem.remaining:
+        # No search came near a failure. That proves nothing, but crude sampling gives a true bound.
+        crude = monte_carlo(problem, rng, calls=min(problem.remaining, _BOUNDING_CALLS))
+        return crude if crude.status == "bound" else crude.doubted("FORM missed failures that sampling found")
+    if not len(found) or found.beta[0] >= _PRECISION.reach:
+        return Estimate(1.0, None, problem.calls, "form").doubted(doubt or "the search met no failure")
     details = {"design_points": describe(found, problem.joint)}
     result = Estimate(
         union(found.alpha, found.beta).probability, None, problem.calls, "form", details=details
     )
-    if found.beta[0] >= _PRECISION.reach:
-        return Estimate(result.pf, (0.0, result.pf), problem.calls, "form", "bound")
     return result.doubted(doubt) if doubt else result
 
 
@@ -41,32 +49,60 @@ def find_design_points(problem: Problem, rng: np.random.Generator, calls: int) -
     start = rng.choice([-_OFF_CENTRE, _OFF_CENTRE], (1, dimension)) * rng.uniform(0.7, 1.0, dimension)
     origin_g, start_g = problem(np.vstack([np.zeros(dimension), start]))
     first = search(lambda u, _: problem(u), start, np.array([start_g]), _PRECISION, 0.6 * calls)
+    if first.converged[0] and dimension > 1 and last_call - problem.calls > 3 * dimension + 6:
+        # A saddle passes the test of convergence too, but a search from beside it leads further down.
+        aside = first.points + _ASIDE * rng.choice([-1.0, 1.0], start.shape) * rng.uniform(
+            0.2, 1.0, dimension
+        )
+        again = search(
+            lambda u, _: problem.tolerant(u),
+            aside,
+            problem.tolerant(aside),
+            _PRECISION,
+            (last_call - problem.calls) / 2,
+        )
+        first = again if again.converged[0] and abs(again.beta[0]) < abs(first.beta[0]) - 1e-3 else first
     if first.converged[0] and first.beta[0] <= 0:
         return first, ""
 
-    points = wide_density(dimension).draw(min(64 + 8 * dimension, (last_call - problem.calls) // 3 + 1), rng)
+    points = wide_density(dimension).draw(min(128 + 8 * dimension, (last_call - problem.calls) // 3 + 1), rng)
     margins = problem.tolerant(points)
-    regions = RegionFinder(problem.tolerant, dimension, origin_g, _PRECISION, last_call - problem.calls)
-    if first.converged[0]:
-        regions.found = first
+    regions = RegionFinder(problem.tolerant, dimension, origin_g, (last_call - problem.calls) / 2, doubt=0.0)
+    known = regions.found = first[first.converged]
     regions.account_for(points[margins != UNDEFINED], margins[margins != UNDEFINED])
-    found = regions.found if first.converged[0] or not first.alpha.any() else regions.found + first
-    found = found[np.argsort(found.beta)]
-    if not found.converged.any():
-        return found[
-            :1
-        ], "the search for a design point did not converge; g may be flat, noisy or kinked there"
+    rough = regions.found[~(regions.found.alpha @ known.alpha.T > _SAME).any(axis=1)]
+    rough = rough[np.argsort(rough.beta)[: (last_call - problem.calls) // (dimension + 2)]]
+    starts = rough.points * 1.02  # on the failed side, where g belongs to this region
+    refined = search(
+        lambda u, _: problem.tolerant(u),
+        starts,
+        problem.tolerant(starts),
+        _PRECISION,
+        last_call - problem.calls,
+    )
+    found = _distinct(known + refined[refined.converged])
+    if not len(found):
+        best_guess = rough[:1] if len(rough) else first[first.alpha.any(axis=1)]
+        return (
+            best_guess,
+            "the search for a design point did not converge; g may be flat, noisy or kinked there",
+        )
 
-    nearest = found.beta[found.converged][0]
-    matters = special.log_ndtr(-found.beta) >= special.log_ndtr(-nearest) + np.log(_NEGLIGIBLE)
-    closest_failure = np.linalg.norm(points[margins <= 0], axis=1).min(initial=np.inf)
-    stray = regions.found[~regions.found.converged]
+    nearest = found.beta[0]
+    closest_failure = min(
+        np.linalg.norm(points[margins <= 0], axis=1).min(initial=np.inf), rough.beta.min(initial=np.inf) + 0.3
+    )
     doubt = ""
     if nearest > 0 and (origin_g <= 0 or closest_failure < nearest - 0.05):
         doubt = "a failed point lies nearer than every design point that was found"
-    elif (np.abs(stray.beta) < nearest + 0.3).any():
+    elif (rough.beta[~refined.converged] < nearest + 0.3).any():
         doubt = "the search did not converge in a failure region that matters"
-    return found[found.converged & matters], doubt
+    return found[special.log_ndtr(-found.beta) >= special.log_ndtr(-nearest) + np.log(_NEGLIGIBLE)], doubt
+
+
+def _distinct(found: DesignPoints) -> DesignPoints:
+    found = found[np.argsort(found.beta)]
+    return found[~np.tril(found.alpha @ found.alpha.T > _SAME, -1).any(axis=1)]
 
 
 def describe(found: DesignPoints, joint: JointDistribution) -> list[dict[str, Any]]:

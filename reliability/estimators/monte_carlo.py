@@ -9,13 +9,15 @@ from blastrel.reliability.result import Estimate, WeightedSample, from_count
 from blastrel.reliability.sampling.points import Design, batches, normal_points
 
 
-def monte_carlo(problem: Problem, rng: np.random.Generator, design: Design = "simple") -> Estimate:
-    """Count failures in the remaining calls.
+def monte_carlo(
+    problem: Problem, rng: np.random.Generator, design: Design = "simple", calls: int | None = None
+) -> Estimate:
+    """Count failures in `calls`, by default all that remain.
 
     The interval is the binomial one. It is exact for simple sampling, and on the safe side for Latin
     hypercubes and Sobol points. Antithetic pairs count as one trial in the share that fail together.
     """
-    trials, failures, twins, sample = problem.remaining, 0, 0, None
+    trials, failures, twins, sample = calls or problem.remaining, 0, 0, None
     for size in batches(trials, problem.dimension):
         points = normal_points(design, size, problem.dimension, rng)
         margins = problem(points)

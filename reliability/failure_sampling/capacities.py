@@ -1,15 +1,16 @@
 """Sampling the capacity, and the estimate that follows from the sample."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from blastrel._arrays import Array, Indices
 from blastrel.reliability.failure_sampling.ensemble import Demand, Ensemble, fit_ensemble
-from blastrel.reliability.result import Z_95, Estimate, reliability_index
+from blastrel.reliability.result import EXTRAPOLATED, Z_95, Estimate, reliability_index
 from blastrel.reliability.sampling.fitting import effective_size, fit_mixtures
 from blastrel.reliability.sampling.mixture import Mixture
 from blastrel.reliability.sampling.pool import Pool
@@ -18,6 +19,7 @@ METHOD = "failure_sampling"
 _ROUNDS = (0.2, 0.15, 0.15, 0.15, 0.35)  # shares of the samples
 _LEAST_ROOTS = 20
 _BOOTSTRAPS = 24
+_RESOLUTION = 0.003  # in beta, of the roots and the quadrature together
 # No curve is read beyond this reliability index.
 _FARTHEST = 11.0
 
@@ -52,7 +54,7 @@ def sample_capacities(
     """Plain samples as published, or samples steered by cross-entropy to where they add most to pf."""
     if in_tail and dimension:
         pool = Pool(dimension)
-        density = Mixture.concentric(dimension, {1.0: 0.5, 2.0: 0.5})
+        density = Mixture.concentric(dimension, {1.0: 0.4, 2.0: 0.4, 3.0: 0.2})
         for share in _ROUNDS:
             if np.any(pool.values < np.inf):
                 emphasis = _emphasis(pool.values, np.exp(pool.log_weights), demand, 0.03 * count)
@@ -116,7 +118,16 @@ def conclude(
     if not sample.points.shape[1] and unfitted > 0:  # the capacity is one number, and this is exact
         return Estimate(unfitted, None, calls, METHOD, details=details), None
     ensemble = fit(sample, demand)
+    supported = effective_size(terms / max(terms.max(), 1e-300)) >= _LEAST_ROOTS
+    plain = reliability_index(unfitted)
+    plain_error = math.inf
+    if supported and unfitted < 0.5:
+        plain_error = plain - reliability_index(
+            min(unfitted + float(terms.std()) * math.sqrt(len(terms)), 1.0)
+        )
     if ensemble is None:
+        if roots >= _LEAST_ROOTS and math.isfinite(plain_error):  # they are all alike, and need no curve
+            return _about(plain, plain_error, calls, details), None
         result = Estimate(unfitted or 1.0, (0.0, 1.0), calls, METHOD, details=details)
         return result.doubted(f"too few roots to fit a curve: {roots} in {len(terms)} samples"), None
 
@@ -132,18 +143,21 @@ def conclude(
     beta, error = index(ensemble), float(np.std(finite, ddof=1)) if len(finite) > 2 else _FARTHEST
     curve_betas = {family: index(ensemble, family) for family in ensemble.curves}
     extra = {"weights": ensemble.weights, "curve_betas": curve_betas, "ensemble_beta": beta}
-    supported = effective_size(terms / max(terms.max(), 1e-300)) >= _LEAST_ROOTS
-    if sample.in_tail and supported and unfitted < 0.5:
-        plain = reliability_index(unfitted)
-        plain_error = plain - reliability_index(unfitted + float(terms.std()) * math.sqrt(len(terms)))
+    if sample.in_tail and math.isfinite(plain_error):
         if abs(beta - plain) > 2 * plain_error:
             beta, error = plain, plain_error
         else:
             error = math.hypot(min(error, 2 * plain_error), beta - plain)
-    low, pf, high = special.ndtr(-beta + Z_95 * error * np.array([-1.0, 0.0, 1.0])).tolist()
-    result = Estimate(pf, (low, high), calls, METHOD, details=details | extra)
+    result = _about(beta, error, calls, details | extra)
     if beta >= _FARTHEST or error > 0.5:
         return result.doubted("the fitted curves do not settle the tail that decides pf"), ensemble
     if sample.in_tail and not supported:
         return result.doubted("too few samples reached the tail that decides pf"), ensemble
-    return result, ensemble
+    return (result if sample.in_tail else replace(result, warnings=(EXTRAPOLATED,))), ensemble
+
+
+def _about(beta: float, error: float, calls: int, details: Mapping[str, Any]) -> Estimate:
+    low, pf, high = special.ndtr(
+        -beta + Z_95 * math.hypot(error, _RESOLUTION) * np.array([-1, 0, 1])
+    ).tolist()
+    return Estimate(pf, (low, high), calls, METHOD, details=details)

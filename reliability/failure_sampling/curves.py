@@ -53,7 +53,7 @@ FAMILIES: dict[str, list[tuple[Form, tuple[float, float], tuple[float, float]]]]
     ],
     "gev": [(maxima_form, (-0.8, 0.8), (0.0, 0.0)), (minima_form, (-0.8, 0.8), (0.0, 0.0))],
 }
-_GRID, _ZOOMS = 9, 4
+_GRID, _ZOOMS = 9, 5
 
 
 @dataclass(frozen=True)

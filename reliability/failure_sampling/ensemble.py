@@ -83,7 +83,11 @@ def fit_ensemble(
         np.bincount(bins, counts * column)[totals > 0] / totals[totals > 0] for column in (z, capacities)
     )
     totals = totals[totals > 0]
-    curves = {family: curve for family in FAMILIES if (curve := fit_curve(family, z, values, totals))}
+    # The extremes of a plain sample scatter most, so they count by the inverse variance of a normal quantile.
+    precision = np.exp(-(z**2)) / (special.ndtr(z) * special.ndtr(-z)) if emphasis is None else 1.0
+    curves = {
+        family: curve for family in FAMILIES if (curve := fit_curve(family, z, values, totals * precision))
+    }
     if not curves:
         return None
     fitted = special.ndtr([np.interp(values, curve.quantile(Z_GRID), Z_GRID) for curve in curves.values()])

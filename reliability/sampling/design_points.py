@@ -24,8 +24,6 @@ class Precision:
     halvings: int = 7  # of a step that does not improve
     # A search that passes this distance is given up: its margin is as good as never reached.
     reach: float = 30.0
-    # Accept a step that lands on the limit state, without a new gradient to confirm the direction.
-    trusting: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +41,7 @@ class DesignPoints:
     def __len__(self) -> int:
         return len(self.beta)
 
-    def __getitem__(self, rows: Indices | Mask | list[int] | slice) -> "DesignPoints":
+    def __getitem__(self, rows: Indices | Mask | np.bool_ | list[int] | slice) -> "DesignPoints":
         return DesignPoints(self.alpha[rows], self.beta[rows], self.converged[rows])
 
     def __add__(self, other: "DesignPoints") -> "DesignPoints":
@@ -96,8 +94,6 @@ def search(
         length = np.minimum(
             2 * lengths[active], _LONGEST_STEP / np.maximum(np.linalg.norm(step, axis=1), _LONGEST_STEP)
         )
-        if precision.trusting:
-            length = np.minimum(1.0, 3 * _LONGEST_STEP * length)
         distance = np.linalg.norm(u[active], axis=1)
         penalty = (
             2 * np.maximum(distance, np.minimum(np.abs(beta[active]), distance + _LONGEST_STEP)) + 1
@@ -118,7 +114,5 @@ def search(
             length[pending] /= 2
         lengths[active] = length
         moved = ~np.isin(np.arange(len(active)), pending)
-        if precision.trusting:
-            converged[active] = moved & (length == 1) & (np.abs(g[active]) < precision.tolerance * slope)
-        active = active[moved & ~converged[active]]
+        active = active[moved]
     return DesignPoints(alpha, np.clip(beta, -precision.reach, precision.reach), converged)

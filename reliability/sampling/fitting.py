@@ -122,6 +122,6 @@ def _shrunk_mean(points: Array, weights: Array, size: float, directions: Array) 
         known = (nearest @ mean) * nearest
     residual = mean - known
     clear = residual**2 > noise * (4 + 2 * np.log(len(mean)))
-    doubtful = np.count_nonzero(~clear)
+    doubtful = int(np.count_nonzero(~clear))
     keep = max(0.0, 1 - max(doubtful - 2, 0) * noise / max(np.square(residual[~clear]).sum(), 1e-300))
     return known + np.where(clear, residual, keep * residual), 1 + clear.sum() + keep * doubtful

@@ -1,5 +1,6 @@
 """The final, unbiased stage of importance sampling: a fixed density, in independent replicates."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -29,51 +30,65 @@ def importance_estimate(
     margin: Callable[[Array], Array] | None = None,
 ) -> Estimate:
     """Spend the remaining calls on `density`. `margin` replaces the problem's own way of giving g."""
-    total, margin = problem.remaining, margin or problem
-    means, squares, undefined = [], 0.0, 0.0
-    kept: list[tuple[Array, Array, Array]] = []
+    total, tally = problem.remaining, Tally()
     sizes = list(batches(total, problem.dimension, least=16 if total >= 1024 else 10))
-    for points, margins, weights in _replicates(density, sizes, margin, rng, design):
-        size = len(points)
-        failed = weights[margins <= 0]
-        means.append(failed.sum() / size)
-        squares += float(
-            np.square(failed / total * 1e100).sum()
-        )  # scaled, so that a tiny pf does not underflow
-        undefined += weights[margins == UNDEFINED].sum() / total
-        if len(kept) * size < _KEPT_POINTS:
-            kept.append((points, margins, weights))
-    pf = float(np.average(means, weights=sizes))
-    if not pf > 0 or not squares > 0:
-        reason = "the sampling density produced no failure, so it says nothing about pf"
-        return Estimate(1.0, (0.0, 1.0), problem.calls, method, "not_converged", warnings=(reason,))
-    if undefined > _UNDEFINED_SHARE * pf:
-        raise problem.undefined_error()
+    for replicate in _replicates(density, sizes, margin or problem.tolerant, rng, design):
+        tally.add(*replicate)
+    return tally.estimate(problem, method, replicated=True)
 
-    effective = (pf * 1e100) ** 2 / squares
-    between = np.var(np.divide(means, pf), ddof=1) / len(means) if len(means) > 1 else np.inf
-    # Stratified replicates can agree by chance; none can be sharper than one point more or less in each.
-    cov = float(np.sqrt(between + len(means) / effective**2))
-    interval = interval_about(pf, cov, float(special.stdtrit(max(len(means) - 1, 1), 0.975)))
-    points, margins, weights = (np.concatenate(parts) for parts in zip(*kept, strict=True))
-    result = Estimate(
-        min(pf, 1.0),
-        (min(interval[0], 1.0), interval[1]),
-        problem.calls,
-        method,
-        details={"cov": cov, "effective_failures": effective},
-        _sample=WeightedSample(points, margins, weights / len(weights)),
-    )
-    if undefined > 1e-6 * pf:
-        note = (
-            f"g is undefined for {undefined / pf:.1g} of pf, far in the tails; those points count as failed"
+
+class Tally:
+    """Running sums over batches of weighted samples. Only the first samples are kept, so memory stays flat."""
+
+    def __init__(self) -> None:
+        self._sums: list[float] = []
+        self._sizes: list[int] = []
+        self._root_squares = 0.0  # as a root, so that the square of a tiny weight does not underflow
+        self._undefined = 0.0
+        self._kept: list[tuple[Array, Array, Array]] = []
+
+    def add(self, points: Array, margins: Array, weights: Array) -> None:
+        failed = weights[margins <= 0]
+        if len(self._kept) * len(points) < _KEPT_POINTS:
+            self._kept.append((points, margins, weights))
+        self._sums.append(float(failed.sum()))
+        self._sizes.append(len(points))
+        self._root_squares = math.hypot(self._root_squares, float(np.linalg.norm(failed * 1e100)) / 1e100)
+        self._undefined += weights[margins == UNDEFINED].sum()
+
+    def estimate(self, problem: Problem, method: str, replicated: bool) -> Estimate:
+        """The batches are either `replicated`, each a whole design of its own, or just independent points."""
+        total, count, batch_count = sum(self._sums), sum(self._sizes), len(self._sums)
+        if not self._root_squares > 0:
+            reason = "the sampling density produced no failure, so it says nothing about pf"
+            return Estimate(1.0, (0.0, 1.0), problem.calls, method).doubted(reason)
+        if self._undefined > _UNDEFINED_SHARE * total:
+            raise problem.undefined_error()
+        pf, effective = total / count, (total / self._root_squares) ** 2
+        variance, degrees = max(1 / effective - 1 / count, 1 / count**2), effective
+        if replicated and batch_count > 1:
+            between = np.var(np.divide(self._sums, self._sizes) / pf, ddof=1) / batch_count
+            # Stratified replicates can agree by chance; none can be sharper than one point more or less in each.
+            variance, degrees = float(between + batch_count / effective**2), batch_count - 1
+        cov = math.sqrt(variance)
+        low, high = interval_about(pf, cov, float(special.stdtrit(max(degrees, 1), 0.975)))
+        points, margins, weights = (np.concatenate(parts) for parts in zip(*self._kept, strict=True))
+        result = Estimate(
+            min(pf, 1.0),
+            (min(low, 1.0), high),
+            problem.calls,
+            method,
+            details={"cov": cov, "effective_failures": effective},
+            _sample=WeightedSample(points, margins, weights / len(weights)),
         )
-        result = replace(result, warnings=(note,))
-    if effective < _LEAST_EFFECTIVE_FAILURES or cov > _LARGEST_COV:
-        return result.doubted(
-            f"only {effective:.0f} failed samples carry the weight (c.o.v. {cov:.2g}); allow more calls"
-        )
-    return result
+        if self._undefined > 1e-6 * total:
+            note = f"g is undefined for {self._undefined / total:.1g} of pf, far in the tails; that counts as failure"
+            result = replace(result, warnings=(note,))
+        if effective < _LEAST_EFFECTIVE_FAILURES or cov > _LARGEST_COV:
+            return result.doubted(
+                f"only {effective:.0f} failed samples carry the weight (c.o.v. {cov:.2g}); allow more calls"
+            )
+        return result
 
 
 def _replicates(

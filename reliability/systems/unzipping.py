@@ -148,7 +148,9 @@ class Unzipper:
             window = max(planes.beta.min(), path.beta) + self._settings.delta_beta
             inside = (planes.beta <= window) & (planes.beta < _PRECISION.reach)
             left_out += joint[~inside].sum()
-            candidates += [(joint[row], path, margins, planes, row) for row in np.flatnonzero(inside)]
+            candidates += [
+                (joint[row], path, margins, planes, row) for row in np.flatnonzero(inside).tolist()
+            ]
         candidates.sort(key=lambda candidate: -candidate[0])
         for rank, (probability, path, margins, planes, row) in enumerate(candidates):
             if rank >= self._settings.paths or probability < _NEGLIGIBLE * candidates[0][0]:

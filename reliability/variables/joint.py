@@ -1,18 +1,20 @@
 """Several variables with Pearson correlations, joined by Nataf's model."""
 
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from blastrel._arrays import Array
 from blastrel.reliability.variables.variable import NORMAL_NODES, NORMAL_WEIGHTS, Variable, suggestion
 
 Values: TypeAlias = Mapping[str, Array]
+LimitState: TypeAlias = Callable[[Values], ArrayLike]
 Descriptions: TypeAlias = Mapping[str, Variable | Mapping[str, Any]]
 # Each entry is two or more names, then the correlation between every pair of them.
 Correlations: TypeAlias = Iterable[Sequence[Any]]
@@ -65,6 +67,12 @@ class JointDistribution:
     def correlated(self, u: Array) -> Array:
         """Each variable's own standard normal value, one variable a row."""
         return np.ascontiguousarray(u.T) if self._cholesky is None else self._cholesky @ u.T
+
+    def independent(self, normals: Array) -> Array:
+        """The inverse of `correlated`."""
+        return np.asarray(
+            normals if self._cholesky is None else np.linalg.solve(self._cholesky, normals), dtype=float
+        ).T
 
     def from_normal(self, u: Array) -> dict[str, Array]:
         rows = zip(self.variables.items(), self.correlated(u), strict=True)

@@ -33,7 +33,8 @@ def first_peak_by_ode(resistance, pulses):
         solution = solve_ivp(motion, (start, end), state, "DOP853", events=turning, rtol=1e-9, atol=1e-16)
         state, start = solution.y[:, -1], end
         if solution.status == 1:
-            return state[0]
+            break
+    return state[0]
 
 
 @pytest.mark.parametrize("periods", [0.001, 0.05, 0.37, 1.0, 7.3, 1000.0])
