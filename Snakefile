@@ -94,6 +94,17 @@ rule samples:
         JOB
 
 
+rule robustness:
+    input:
+        study.upstream,
+    output:
+        "cache/robustness/{key}.h5",
+    log:
+        "logs/robustness/{key}.log",
+    shell:
+        JOB
+
+
 rule surrogate:
     input:
         study.upstream,

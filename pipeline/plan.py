@@ -74,6 +74,11 @@ class Plan:
             part = _part(study, structure=study.structure, analysis=study.analysis)
             add("structure", "system", "intact structure", part)
             add("structure", "samples", "intact structure", part)
+            if study.robustness:
+                part = _part(
+                    study, structure=study.structure, robustness=study.robustness, analysis=study.analysis
+                )
+                add("structure", "robustness", "notional removal", part, after="system")
         for index, scenario in enumerate(study.scenarios):
             # Neither the name nor the rate of a scenario changes what happens in it.
             anonymous = scenario.model_copy(update={"name": "scenario", "annual_rate": None})

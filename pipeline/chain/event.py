@@ -7,7 +7,8 @@ import numpy as np
 
 from blastrel._arrays import Array, Indices, Mask
 from blastrel.pipeline.chain.exposure import Exposure, margins_of
-from blastrel.pipeline.chain.structure import DamagedStructure, build_frame
+from blastrel.pipeline.chain.structure import DamagedStructure
+from blastrel.pipeline.chain.structure_model import StructureModel
 from blastrel.pipeline.study.schema import Scenario, Study
 from blastrel.reliability.variables.joint import Values
 
@@ -24,11 +25,20 @@ def select(values: Values, rows: Indices | Mask) -> Values:
 
 
 class Event:
-    """Failure is collapse if there is a structure, and otherwise the failure of any component."""
+    """Failure is collapse if there is a structure, and otherwise the failure of any component.
 
-    def __init__(self, study: Study, scenario: Scenario | None) -> None:
-        self._study = study
-        self._frame = build_frame(study) if study.structure else None
+    `removed` members are gone whatever happens, and `limits` are the kinds of deflection limit that count.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        scenario: Scenario | None,
+        removed: frozenset[str] = frozenset(),
+        limits: tuple[str, ...] = ("collapse",),
+    ) -> None:
+        self._study, self._removed, self._limits = study, removed, limits
+        self._model = StructureModel(study) if study.structure else None
         self._states: dict[frozenset[str], DamagedStructure] = {}
         components = {
             name: component
@@ -41,8 +51,11 @@ class Event:
         self.damage_joint = study.joint(blast)
 
     @property
-    def is_collapse(self) -> bool:
-        return self._frame is not None
+    def needs_mechanisms(self) -> bool:
+        """Whether collapse is decided by mechanisms that have to be learnt, and so may be missed."""
+        return self._model is not None and any(
+            self.state(lost).is_plastic for lost in ((), tuple(self.exposures))
+        )
 
     @property
     def calibration_calls(self) -> int:
@@ -69,7 +82,7 @@ class Event:
             2 * dimension,
         )
         margins = list(margins_of(list(self.exposures.values()), values, count))
-        margins.append(self.state(()).margin(values, count) if self._frame else np.zeros(count))
+        margins.append(self.state(()).margin(values, count) if self._model else np.zeros(count))
         above, below = np.split(np.array(margins), 2, axis=1)
         return np.clip(np.nan_to_num(np.linalg.norm(above - below, axis=1) / 2), *_SCATTER_RANGE)
 
@@ -81,7 +94,7 @@ class Event:
         sign. Unlike the margin of the actual damage state it is also continuous, and leads towards failure.
         """
         components = self.component_margins(values)
-        if self._frame is None:
+        if self._model is None:
             return components.min(axis=0)
         margins = self.state(()).margin(values, components.shape[1]) / self._scatter[-1]
         lost = np.zeros(components.shape, dtype=bool)
@@ -92,19 +105,24 @@ class Event:
             for state, rows in self._by_state(lost, threshold < margins):
                 remainder = state.margin(select(values, rows), len(rows)) / self._scatter[-1]
                 margins[rows] = np.minimum(margins[rows], np.maximum(threshold[rows], remainder))
+        if self.exposures and not self.state(()).is_plastic:
+            # Losing a member that would have broken can help, so the actual state has the last word.
+            for state, rows in self._by_state(components <= 0, margins <= 0):
+                actual = state.margin(select(values, rows), len(rows)) / self._scatter[-1]
+                margins[rows] = np.where(actual <= 0, margins[rows], actual)
         return np.where(np.isnan(components).any(axis=0), np.nan, margins)
 
     def solve_exactly(self, values: Values) -> None:
         """Solve the limit analysis of each sample's own damage state, so that `margin` has the true sign there."""
         lost = self.component_margins(values) <= 0
         for state, rows in self._by_state(lost, np.ones(lost.shape[1], dtype=bool)):
-            state.solve_exactly(select(values, rows), len(rows))
+            state.solve_exactly(state.quantities(select(values, rows), len(rows)))
 
     def state(self, lost_components: tuple[str, ...]) -> DamagedStructure:
         members = frozenset(self.members_of(lost_components))
         if members not in self._states:
-            assert self._frame is not None
-            self._states[members] = DamagedStructure(self._study, self._frame, members)
+            assert self._model is not None
+            self._states[members] = DamagedStructure(self._model, members | self._removed, self._limits)
         return self._states[members]
 
     def members_of(self, components: tuple[str, ...]) -> list[str]:

@@ -46,12 +46,11 @@ class Exposure:
         self._study, self._scenario, self._component = study, scenario, study.components[name]
         self.burst = scenario.burst
         self._centre = self._component.at or (Expression.number(0), Expression.number(0))
-        if self._component.at is None and self._component.member is not None and study.structure:
-            ends = (
-                study.structure.nodes[node] for node in study.structure.members[self._component.member].nodes
-            )
-            x, y = (Expression.number((a.constant + b.constant) / 2) for a, b in zip(*ends, strict=True))
-            self._centre = x, y
+        self._depth = 0.0  # towards the charge, from the plane z = 0
+        if self._component.member is not None and (structure := study.structure):
+            ends = [structure.coordinates(node) for node in structure.members[self._component.member].nodes]
+            x, y, self._depth = (*np.mean(ends, axis=0).tolist(), 0.0)[:3]
+            self._centre = self._component.at or (Expression.number(x), Expression.number(y))
 
     def joint(self) -> JointDistribution:
         return self._study.joint(self._study.blast, self._scenario, self._component)
@@ -71,7 +70,7 @@ class Exposure:
     def position(self, values: Values, count: int, tnt: Array | None = None) -> Position:
         """`tnt` replaces the scenario's charge."""
         tnt = self.charge(values, count) if tnt is None else tnt
-        standoff = self._scenario.standoff(values, count)
+        standoff = self._scenario.standoff(values, count) - self._depth
         dx, dy = (
             a(values, count) - b(values, count) for a, b in zip(self._scenario.at, self._centre, strict=True)
         )

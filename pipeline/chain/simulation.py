@@ -30,7 +30,7 @@ def simulate_event(event: Event, analysis: Analysis) -> Estimate:
     analysis = analysis.model_copy(update={"max_calls": budget})
     result = (
         _simulate_collapse(event, analysis)
-        if event.is_collapse
+        if event.needs_mechanisms
         else simulate(event.margin, event.joint, analysis)
     )
     return replace(result, calls=result.calls + event.calibration_calls)

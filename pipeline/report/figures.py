@@ -38,6 +38,8 @@ _SERIES = (
 )
 _MARKS = {"pass": ("#00704a", "o"), "fail": ("#b3261e", "X"), "inconclusive": ("#9a6700", "D")}
 _LONGEST_LABEL = 28
+_MOST_LABELS = 40
+_DEPTH_AXIS = np.array([-0.4, -0.25])  # where a metre of z is drawn
 
 
 @contextmanager
@@ -86,7 +88,10 @@ def yearly_indices(summary: Record) -> str:
 
 def structure(study: Study) -> str:
     assert study.structure is not None
-    nodes = {name: np.array([x.constant, y.constant]) for name, (x, y) in study.structure.nodes.items()}
+    nodes = {name: np.array(study.structure.coordinates(name)) for name in study.structure.nodes}
+    if study.structure.dimension == 3:
+        nodes = {name: place[:2] + place[2] * _DEPTH_AXIS for name, place in nodes.items()}
+    labelled = len(study.structure.members) <= _MOST_LABELS
     width, height = np.ptp(list(nodes.values()), axis=0) + 1
     figure = Figure(figsize=(8, float(np.clip(7 * height / width + 0.8, 2, 5))), layout="constrained")
     axes, exposed = figure.subplots(), {component.member for component in study.components.values()}
@@ -95,19 +100,23 @@ def structure(study: Study) -> str:
         colour, thickness = ("#D55E00", 4.0) if name in exposed else ("#444444", 1.5)
         axes.plot(*np.transpose([start, end]), color=colour, linewidth=thickness, solid_capstyle="butt")
         box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-        axes.annotate(
-            xy=tuple(0.58 * start + 0.42 * end),
-            text=_label(name),
-            fontsize=7,
-            ha="center",
-            va="center",
-            bbox=box,
-        )
-    for name, kind in study.structure.supports.items():
+        if labelled:
+            axes.annotate(
+                xy=tuple(0.58 * start + 0.42 * end),
+                text=_label(name),
+                fontsize=7,
+                ha="center",
+                va="center",
+                bbox=box,
+            )
+    for name, held in study.structure.supports.items():
         axes.plot(
-            *nodes[name], {"fixed": "s", "pinned": "^", "roller": "o"}[kind], color="black", markersize=8
+            *nodes[name],
+            "s" if "rz" in held else "^" if {"x", "y"} <= set(held) else "o",
+            color="black",
+            markersize=8,
         )
-    for name, place in nodes.items():
+    for name, place in nodes.items() if labelled else ():
         axes.annotate(
             _label(name), tuple(place), xytext=(5, 4), textcoords="offset points", fontsize=7, color="#0072B2"
         )

@@ -31,6 +31,11 @@ def entries(summary: Record) -> Iterator[Entry]:
             direct = system["collapse"]["methods"]["auto"] if name == "mechanism" else None
             yield Entry("", "intact structure", f"level {name}", level, direct)
         yield from _by_method("", "intact structure", "collapse", system["collapse"])
+    if robustness := summary.get("robustness"):
+        for removal in robustness["removals"]:
+            yield Entry("", f"member {removal['member']} removed", "collapse", removal["failure"])
+        if functionality := robustness["redundancy"].get("functionality"):
+            yield Entry("", "intact structure", "loss of function", functionality["failure"])
     for name, scenario in summary.get("scenarios", {}).items():
         yield from _of_scenario(name, scenario)
     for key, quantity in (("annual", "failure in a year"), ("design_life", "failure in the design life")):

@@ -24,8 +24,10 @@ def summarise(study: Study, results: Record, warnings: list[str]) -> Record:
         }
     if study.structure:
         unzipped = results["structure"]["system"]
-        summary["system"] = {key: unzipped[key] for key in ("elements", "levels", "modes")}
+        summary["system"] = {key: unzipped[key] for key in ("elements", "levels", "modes", "tree")}
         summary["system"]["collapse"] = results["structure"]["samples"]["failure"]
+    if study.robustness:
+        summary["robustness"] = results["structure"]["robustness"]
     scenarios = {
         scenario.name: _scenario(study, scenario, results["scenarios"][scenario.name], target)
         for scenario in study.scenarios

@@ -1,21 +1,21 @@
 """Beta-unzipping of the intact structure, or of the damage states that matter in a scenario."""
 
 from collections.abc import Hashable
-from typing import cast
 
 import numpy as np
 
 from blastrel.pipeline.chain.damage import damage_states
 from blastrel.pipeline.chain.event import Event
-from blastrel.pipeline.chain.structure import DamagedStructure, Yielding
+from blastrel.pipeline.chain.structure import DamagedStructure
+from blastrel.pipeline.chain.unzippable import StructureMargins
 from blastrel.pipeline.job import Task
 from blastrel.pipeline.records import from_record, to_record
 from blastrel.pipeline.store import Record
 from blastrel.pipeline.study.schema import Analysis
 from blastrel.reliability.result import Estimate
-from blastrel.reliability.systems.unzipping import METHOD, Level, Settings, Unzipper
+from blastrel.reliability.systems.unzipping import METHOD, Level, Mode, Settings, Unzipper
 
-_MODES_KEPT = 6
+_MODES_KEPT, _BRANCHES = 6, 3
 # States are unzipped, likeliest first, until all the rest could add no more than this share to the sum.
 _NEGLIGIBLE = 1e-3
 _MOST_STATES = 24
@@ -25,7 +25,7 @@ def run(task: Task) -> Record:
     study = task.study
     event = Event(study, study.scenarios[0] if study.scenarios else None)
     if not study.scenarios:
-        return _unzip(event.state(()), study.analysis, with_elements=True)
+        return _unzip(event.state(()), study.analysis, in_full=True)
 
     states, unexamined, calls = damage_states(event, study.analysis)
     records: list[Record] = []
@@ -63,37 +63,51 @@ def _total(terms: list[tuple[Estimate, Estimate]], unexamined: float, calls: int
     return total
 
 
-def _unzip(structure: DamagedStructure, analysis: Analysis, with_elements: bool = False) -> Record:
-    settings = Settings(delta_beta=analysis.unzipping.delta_beta, paths=analysis.unzipping.paths)
+def _unzip(structure: DamagedStructure, analysis: Analysis, in_full: bool = False) -> Record:
+    settings = Settings(**analysis.unzipping.model_dump())
     names = [*map(str, range(settings.levels + 1)), "mechanism"]
     if structure.is_unstable:
         certain = to_record(Estimate(1.0, None, 0, METHOD))
         return {"unstable": True, "levels": dict.fromkeys(names, certain), "modes": {}}
-    unzipper = Unzipper(structure, structure.joint, settings)
-    senses: dict[str, list[Hashable]] = {
-        structure.element_name(element): [Yielding(element, 1), Yielding(element, -1)]
-        for element in range(len(structure.elements))
-    }
-    elements = unzipper.first_failures(senses)
-    weakest = max(elements.values(), key=lambda estimate: estimate.pf, default=None)
+    margins = StructureMargins(structure)
+    unzipper = Unzipper(margins, structure.joint, settings)
+    elements = unzipper.first_failures(margins.first_failures())
+    weakest = max(
+        elements.values(), key=lambda estimate: (estimate.status != "bound", estimate.pf), default=None
+    )
     levels = [*unzipper.levels(), unzipper.mechanism_level(np.random.default_rng(analysis.seed))]
     estimates = [weakest or levels[0].estimate, *(level.estimate for level in levels)]
     record = {
         "unstable": False,
         "levels": {name: to_record(estimate) for name, estimate in zip(names, estimates, strict=True)},
-        "modes": {name: _modes(structure, level) for name, level in zip(names[1:], levels, strict=True)},
+        "modes": {name: _modes(margins, level) for name, level in zip(names[1:], levels, strict=True)},
     }
-    return record | (
-        {"elements": {name: to_record(one) for name, one in elements.items()}} if with_elements else {}
-    )
+    if in_full:
+        record["elements"] = {name: to_record(estimate) for name, estimate in elements.items()}
+        record["tree"] = _tree(margins, levels[:-1], ())
+    return record
 
 
-def _modes(structure: DamagedStructure, level: Level) -> list[Record]:
+def _modes(margins: StructureMargins, level: Level) -> list[Record]:
     return [
         {
-            "elements": [structure.describe(cast(Yielding, step)) for step in labels],
-            "beta": beta,
-            "share": share,
+            "elements": list(dict.fromkeys(map(margins.describe, mode.labels))),
+            "beta": mode.beta,
+            "share": mode.share,
         }
-        for labels, beta, share in level.modes[:_MODES_KEPT]
+        for mode in level.modes[:_MODES_KEPT]
+        if mode.share > 0
+    ]
+
+
+def _tree(margins: StructureMargins, levels: list[Level], failed: tuple[Hashable, ...]) -> list[Record]:
+    """The likeliest failures that follow these, each with the beta of its whole path."""
+    modes = levels[len(failed)].modes if len(failed) < len(levels) else []
+    branches: dict[str, Mode] = {}
+    for mode in sorted(modes, key=lambda mode: mode.beta):
+        if mode.labels[:-1] == failed:
+            branches.setdefault(margins.describe(mode.labels[-1]), mode)
+    return [
+        {"element": name, "beta": mode.beta, "final": mode.final, "then": _tree(margins, levels, mode.labels)}
+        for name, mode in list(branches.items())[: _BRANCHES if failed else _MODES_KEPT]
     ]

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 
 from blastrel.blast.kingery_bulmash import FIREBALL, valid_range
 from blastrel.pipeline.chain.exposure import Exposure
-from blastrel.pipeline.chain.structure import build_frame
-from blastrel.pipeline.study.faults import Fault, Location
+from blastrel.pipeline.study import structure_checks
+from blastrel.pipeline.study.faults import Fault
 from blastrel.pipeline.study.schema import Study, expressions
 from blastrel.pipeline.study.units import si_unit
 from blastrel.reliability.variables.joint import JointDistribution
 from blastrel.reliability.variables.variable import suggestion
 
 # Keys whose values may have either sign.
-_SIGNED = {"at", "nodes", "force"}
+_SIGNED = {"at", "nodes", "force", "moment", "distributed"}
 
 
 def errors(study: Study) -> list[Fault]:
@@ -22,7 +22,7 @@ def errors(study: Study) -> list[Fault]:
     return (
         [*_sections(study), *_references(study), *_correlations(study)]
         or [*_values_at_means(study)]
-        or [*_stability(study), *(fault for fault, fatal in _distances(study) if fatal)]
+        or [*structure_checks.coherence(study), *(fault for fault, fatal in _distances(study) if fatal)]
     )
 
 
@@ -49,14 +49,6 @@ def cautions(study: Study) -> list[Fault]:
                     "it names no `member`, so its failure does not count towards collapse or the verdict"
                 )
                 found.append(Fault(("components", name), message))
-        stiffnesses = [
-            (member.modulus, member.area, member.inertia) for member in study.structure.members.values()
-        ]
-        if study.used_by(stiffnesses):
-            message = (
-                "unzipping takes the members' stiffness at its mean; plastic collapse does not depend on it"
-            )
-            found.append(Fault(("structure", "members"), message))
     return found
 
 
@@ -88,35 +80,7 @@ def _references(study: Study) -> Iterator[Fault]:
     if control is not None and control not in study.variables:
         remedy = suggestion(control, tuple(study.variables))
         yield Fault(("analysis", "control_variable"), f"there is no variable `{control}`; {remedy}")
-    structure = study.structure
-    members = tuple(structure.members) if structure else ()
-    for name, component in study.components.items():
-        if component.member is not None and component.member not in members:
-            remedy = suggestion(component.member, members) if members else "add a `structure`"
-            yield Fault(("components", name, "member"), f"there is no member `{component.member}`; {remedy}")
-    if not structure:
-        return
-    mentions: list[tuple[Location, str]] = [(("supports", node), node) for node in structure.supports]
-    mentions += [
-        (("members", name), node) for name, member in structure.members.items() for node in member.nodes
-    ]
-    for location, node in [
-        *mentions,
-        *((("loads", at), load.node) for at, load in enumerate(structure.loads)),
-    ]:
-        if node not in structure.nodes:
-            yield Fault(
-                ("structure", *location),
-                f"there is no node `{node}`; {suggestion(node, tuple(structure.nodes))}",
-            )
-    for name, member in structure.members.items():
-        ends = [
-            [place.constant for place in structure.nodes[node]]
-            for node in member.nodes
-            if node in structure.nodes
-        ]
-        if len(ends) == 2 and math.dist(*ends) < 1e-4:
-            yield Fault(("structure", "members", name), "both ends are at one place; check its nodes")
+    yield from structure_checks.references(study)
 
 
 def _correlations(study: Study) -> Iterator[Fault]:
@@ -149,14 +113,6 @@ def _values_at_means(study: Study) -> Iterator[Fault]:
             yield Fault(location, f"`{expression.text}` is {value:g}{when}; it must be positive")
         elif location == ("structure", "dynamic_factor") and value < 1:
             yield Fault(location, f"{value:g} would lighten the loads when a member is lost; use at least 1")
-
-
-def _stability(study: Study) -> Iterator[Fault]:
-    if study.structure and (loose := build_frame(study).loose_freedom()):
-        message = (
-            f"the structure is unstable: this node can move freely in {loose.direction}; support or brace it"
-        )
-        yield Fault(("structure", "nodes", loose.node), message)
 
 
 def _distances(study: Study) -> Iterator[tuple[Fault, bool]]:

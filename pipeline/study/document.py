@@ -4,7 +4,7 @@ No scalar is interpreted here, so `no`, `010` and `1e-4` reach the schema as the
 """
 
 import codecs
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -25,11 +25,14 @@ class Document:
     text: str
     content: Any
     lines: dict[Location, int]
+    # `file:line` of the entries that came from a table.
+    rows: dict[Location, str] = field(default_factory=dict)
 
     def describe(self, fault: Fault) -> str:
         """`file:line: key.key: cause; remedy`. A missing key is blamed on the line of its parent."""
         keys = ".".join(str(key + 1 if isinstance(key, int) else key) for key in fault.location)
-        return f"{self.path}:{self.line(fault.location)}: {keys}{': ' if keys else ''}{fault.message}"
+        place = self.rows.get(fault.location[:3], f"{self.path}:{self.line(fault.location)}")
+        return f"{place}: {keys}{': ' if keys else ''}{fault.message}"
 
     def line(self, location: Location) -> int:
         while location and location not in self.lines:
@@ -43,7 +46,7 @@ class Document:
 
 
 def read_document(path: Path) -> Document:
-    text = _read_text(path)
+    text = read_text(path)
     try:
         root = YAML(typ="safe", pure=True).compose(text)
     except MarkedYAMLError as error:
@@ -67,14 +70,16 @@ def read_document(path: Path) -> Document:
     return document
 
 
-def _read_text(path: Path) -> str:
+def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             raw = file.read(MOST_BYTES + 1)
     except OSError as error:
         raise StudyError([f"{path}: cannot be read ({error.strerror}); check the path"]) from None
     if len(raw) > MOST_BYTES:
-        raise StudyError([f"{path}: larger than {MOST_BYTES // 10**6} MB, so hardly a study; check the path"])
+        raise StudyError(
+            [f"{path}: larger than {MOST_BYTES // 10**6} MB, so hardly part of a study; check the path"]
+        )
     marked_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     for encoding in ("utf-16",) if marked_utf16 else ("utf-8-sig", "cp1252"):
         try:

@@ -103,6 +103,7 @@ Force = Annotated[Expression, _quantity(units.FORCE), _STORE]
 Moment = Annotated[Expression, _quantity(units.MOMENT), _STORE]
 Pressure = Annotated[Expression, _quantity(units.PRESSURE), _STORE]
 Stiffness = Annotated[Expression, _quantity(units.STIFFNESS), _STORE]
+Density = Annotated[Expression, _quantity(units.DENSITY), _STORE]
 FixedLength = Annotated[Expression, _quantity(units.LENGTH, fixed=True), _STORE]
 FixedTime = Annotated[Expression, _quantity(units.TIME, fixed=True), _STORE]
 # One fixed value, or the two ends of an interval.

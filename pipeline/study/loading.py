@@ -13,6 +13,7 @@ from blastrel.pipeline.study.faults import Fault, Location
 from blastrel.pipeline.study.fields import DIMENSIONS
 from blastrel.pipeline.study.parser import NAME, RESERVED
 from blastrel.pipeline.study.schema import RandomVariable, Study
+from blastrel.pipeline.study.tables import expand_tables
 from blastrel.pipeline.study.units import Dimension
 from blastrel.reliability.variables.variable import suggestion
 
@@ -20,7 +21,8 @@ _EXPECTED = {
     "dict_type": "`key: value` entries",
     "model_type": "`key: value` entries",
     "list_type": "a list, as [a, b] or as lines that start with `-`",
-    "tuple_type": "a pair, as [a, b]",
+    "tuple_type": "a list, as [a, b]",
+    "bool_parsing": "true or false",
     "string_type": "plain text",
     "int_parsing": "a whole number",
     "int_from_float": "a whole number",
@@ -40,6 +42,7 @@ class LoadedStudy:
 def load_study(path: Path) -> LoadedStudy:
     """Raises StudyError for bad input."""
     document = read_document(path)
+    expand_tables(document)
     dimensions, faults = _dimensions(document.content.get("variables"))
     try:
         study = Study.model_validate(document.content, context={DIMENSIONS: dimensions})
@@ -85,10 +88,13 @@ def _fault(details: ErrorDetails) -> Fault:
             if split
             else f"unknown key; {hint}",
         )
-    if (kind == "missing" and isinstance(location[-1], int)) or kind == "too_long":
-        return Fault(
-            location if kind == "too_long" else location[:-1], "expected exactly two values, as [a, b]"
+    if kind == "missing" and isinstance(location[-1], int):
+        return Fault(location[:-1], "a value is missing from this list; add it")
+    if kind in ("too_long", "too_short") and (limits["actual_length"] or kind == "too_long"):
+        wanted = (
+            f"at most {limits['max_length']}" if kind == "too_long" else f"at least {limits['min_length']}"
         )
+        return Fault(location, f"it has {limits['actual_length']} values; give {wanted}")
     if kind == "missing":
         return Fault(location[:-1], f"`{location[-1]}` is missing; add it")
     if details["input"] is None:

@@ -10,6 +10,7 @@ from blastrel.pipeline.study import fields, units
 from blastrel.pipeline.study.expression import Expression
 from blastrel.pipeline.study.faults import Location
 from blastrel.pipeline.study.fields import Count, Name, Parameter, Section
+from blastrel.pipeline.study.structure_schema import Robustness, Structure
 from blastrel.reliability.methods import check_method
 from blastrel.reliability.systems.unzipping import Settings
 from blastrel.reliability.variables.joint import JointDistribution
@@ -112,43 +113,8 @@ class Component(Section):
         return self
 
 
-class Member(Section):
-    type: Literal["bar", "beam"]
-    nodes: tuple[Name, Name]
-    modulus: fields.Pressure
-    area: fields.Area
-    inertia: fields.Inertia | None = None
-    plastic_moment: fields.Moment | None = None
-    tension: fields.Force | None = None
-    compression: fields.Force | None = None
-    behaviour: Literal["ductile"] = "ductile"
-
-    @model_validator(mode="after")
-    def _fits_its_type(self) -> Self:
-        for key in ("tension",) if self.type == "bar" else ("inertia", "plastic_moment"):
-            if getattr(self, key) is None:
-                raise ValueError(f"a {self.type} needs `{key}`; add it")
-        if self.type == "bar" and (self.inertia or self.plastic_moment):
-            raise ValueError(
-                "a bar carries no moment; make it a beam, or remove `inertia` and `plastic_moment`"
-            )
-        return self
-
-
-class Load(Section):
-    node: Name
-    force: tuple[fields.Force, fields.Force]
-
-
-class Structure(Section):
-    nodes: dict[Name, tuple[fields.FixedLength, fields.FixedLength]]
-    supports: dict[Name, Literal["fixed", "pinned", "roller"]]
-    members: Annotated[dict[Name, Member], Field(min_length=1)]
-    loads: Annotated[list[Load], Field(min_length=1)]
-    dynamic_factor: fields.Ratio = _ONE
-
-
 class Unzipping(Section):
+    levels: Annotated[Count, Field(ge=1, le=50)] = Settings.levels
     delta_beta: Annotated[float, Field(ge=0)] = Settings.delta_beta
     paths: Annotated[Count, Field(ge=1, le=1000)] = Settings.paths
 
@@ -189,6 +155,7 @@ class Study(Section):
     scenarios: list[Scenario] = []
     components: dict[Name, Component] = {}
     structure: Structure | None = None
+    robustness: Robustness | None = None
     analysis: Analysis = Analysis()
     code: Code = Code()
 

@@ -18,6 +18,7 @@ FORCE: Dimension = (1, 1, -2)
 MOMENT: Dimension = (1, 2, -2)
 PRESSURE: Dimension = (1, -1, -2)
 STIFFNESS: Dimension = (1, 0, -2)
+DENSITY: Dimension = (1, -3, 0)
 # The only dimensions that a bare number may have.
 BARE = (LENGTH, MASS)
 
@@ -32,6 +33,7 @@ _KNOWN: dict[Dimension, tuple[str, str, str]] = {
     FORCE: ("a force", "N", "kN"),
     MOMENT: ("a moment", "N*m", "kN*m"),
     PRESSURE: ("a pressure or stress", "Pa", "MPa"),
+    DENSITY: ("a density", "kg/m^3", "kg/m^3"),
     STIFFNESS: ("a force per length", "N/m", "kN/mm"),
 }
 

@@ -1,6 +1,6 @@
 """Design points of many margins, or from many starts, searched together so that calls come in batches."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -45,10 +45,12 @@ class DesignPoints:
         return DesignPoints(self.alpha[rows], self.beta[rows], self.converged[rows])
 
     def __add__(self, other: "DesignPoints") -> "DesignPoints":
-        return DesignPoints(
-            np.vstack([self.alpha, other.alpha]),
-            np.append(self.beta, other.beta),
-            np.append(self.converged, other.converged),
+        return DesignPoints.joined([self, other])
+
+    @classmethod
+    def joined(cls, parts: Sequence["DesignPoints"]) -> "DesignPoints":
+        return cls(
+            *(np.concatenate(column) for column in zip(*(vars(part).values() for part in parts), strict=True))
         )
 
     @classmethod
@@ -57,11 +59,16 @@ class DesignPoints:
 
 
 def search(
-    margins: Margins, starts: Array, values: Array, precision: Precision, max_calls: float = np.inf
+    margins: Margins,
+    starts: Array,
+    values: Array,
+    precision: Precision,
+    max_calls: float = np.inf,
+    gradients: Margins | None = None,
 ) -> DesignPoints:
     """Hasofer-Lind-Rackwitz-Fiessler steps with a line search on the merit of Zhang and Der Kiureghian.
 
-    `values` is g at `starts`. A search that goes out of reach converges to beta = +-reach. One that meets no
+    `values` is g at `starts`, and `gradients` replaces the finite differences. A search that goes out of reach converges to beta = +-reach. One that meets no
     slope keeps alpha = 0, with beta = +-reach by the sign of g, and has not converged.
     """
     count, dimension = starts.shape
@@ -73,11 +80,14 @@ def search(
         active = active[: int(min(len(active), max_calls / (dimension + 1)))]
         if not len(active):
             break
-        probes = (u[active, None, :] + precision.step * np.eye(dimension)).reshape(-1, dimension)
-        probed = margins(probes, np.repeat(active, dimension)).reshape(-1, dimension)
-        max_calls -= len(probes)
-        gradient = (probed - g[active, None]) / precision.step
-        slope = np.hypot.reduce(np.abs(gradient), axis=1)
+        max_calls -= len(active) * dimension
+        if gradients:
+            gradient = gradients(u[active], active)
+        else:
+            probes = (u[active, None, :] + precision.step * np.eye(dimension)).reshape(-1, dimension)
+            probed = margins(probes, np.repeat(active, dimension)).reshape(-1, dimension)
+            gradient = (probed - g[active, None]) / precision.step
+        slope = np.linalg.norm(gradient, axis=1)
         sloped = slope > 1e-9 * np.abs(g[active])
         active, gradient, slope = active[sloped], gradient[sloped], slope[sloped]
         alpha[active] = -gradient / slope[:, None]

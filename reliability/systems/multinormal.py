@@ -13,6 +13,7 @@ from scipy import special
 
 from blastrel._arrays import Array
 from blastrel.reliability.sampling.points import uniform_points
+from blastrel.reliability.systems.bounds import ditlevsen_bounds
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 _DEPENDENT = 1e-6  # a direction this close to the span of others is taken to lie in it
@@ -30,15 +31,6 @@ def both(beta_1: ArrayLike, beta_2: ArrayLike, correlation: ArrayLike) -> Array:
     h_, k_ = h[..., None], k[..., None]
     density = np.exp(-0.5 * ((h_ - k_ * sine) ** 2 / np.maximum(1 - sine**2, 1e-300) + k_**2))
     return np.minimum(base + half * (density @ _WEIGHTS) / (2 * np.pi), special.ndtr(-np.maximum(h, k)))
-
-
-def ditlevsen_bounds(single: Array, joint: Array) -> tuple[float, float]:
-    """Bounds on a union from the probabilities of its events and of their pairs (Ditlevsen 1979)."""
-    order = np.argsort(-single, kind="stable")
-    earlier = np.tril(joint[np.ix_(order, order)], -1)
-    lower = np.maximum(single[order] - earlier.sum(axis=1), 0.0).sum()
-    upper = (single[order] - earlier.max(axis=1)).sum()
-    return float(lower), float(min(max(upper, lower), 1.0))
 
 
 @dataclass(frozen=True, eq=False)

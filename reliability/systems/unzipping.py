@@ -4,51 +4,26 @@ At level N the system fails when N elements have failed, one after another. It i
 likeliest such paths, each a parallel system. The search knows the system only through `Unzippable`.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Protocol, cast
+from typing import NamedTuple, cast
 
 import numpy as np
 from scipy import special
 
-from blastrel._arrays import Array, Indices, Mask
+from blastrel._arrays import Array
 from blastrel.reliability.result import Estimate, reliability_index
-from blastrel.reliability.sampling.design_points import DesignPoints, Precision, search
+from blastrel.reliability.sampling.design_points import DesignPoints
+from blastrel.reliability.systems.margins import PRECISION, Linearisation, Margins, Unzippable
 from blastrel.reliability.systems.multinormal import both, intersection, union
-from blastrel.reliability.variables.joint import JointDistribution, Values
+from blastrel.reliability.variables.joint import JointDistribution
 
 METHOD = "unzipping"
-_PRECISION = Precision(step=1e-5, tolerance=2e-3, iterations=60, halvings=5, reach=12.0)
-_MECHANISM_ROUNDS = 8
+_MECHANISM_ROUNDS = 12
 _MECHANISM_PROBES = 48
-_MOST_MODES = 200
+_DEEPEST = 60  # failures in one path
+_MOST_MODES = 400
 _NEGLIGIBLE = 1e-5  # of the likeliest mode's probability
-
-
-@dataclass(frozen=True, eq=False)
-class Margins:
-    """Safety margins that are linear in the system's quantities: one row of `coefficients` each.
-
-    `final` marks a failure that is the end of the system, after which nothing is unzipped.
-    """
-
-    labels: Sequence[Hashable]
-    coefficients: Array
-    final: Mask
-
-
-class Unzippable(Protocol):
-    def quantities(self, values: Values, count: int) -> Array:
-        """The strengths and loads, one sample a row."""
-
-    def margins(self, failed: tuple[Hashable, ...]) -> Margins:
-        """Every way in which one more element can fail, once these have."""
-
-    def mechanisms(self, quantities: Array) -> Margins:
-        """The margins of the complete failure modes that govern at these samples, after those met before.
-
-        Each label is the tuple of the mode's failures.
-        """
 
 
 @dataclass(frozen=True)
@@ -60,29 +35,40 @@ class Settings:
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """A parallel system, with the one linear margin that stands for it."""
+    """A parallel system of `planes`, and the one plane that stands for it."""
 
     labels: tuple[Hashable, ...]
     planes: DesignPoints
-    alpha: Array
+    equivalent: DesignPoints
+    final: bool
+
+    @property
+    def beta(self) -> float:
+        return float(self.equivalent.beta[0])
+
+
+class Mode(NamedTuple):
+    labels: tuple[Hashable, ...]
     beta: float
+    share: float  # of the level's pf
     final: bool
 
 
 @dataclass(frozen=True)
 class Level:
-    """One level's estimate, and its failure modes as (labels, beta, share of pf), likeliest first."""
+    """One level's estimate, and its failure modes, likeliest first."""
 
     estimate: Estimate
-    modes: list[tuple[tuple[Hashable, ...], float, float]]
+    modes: list[Mode]
 
 
 class Unzipper:
     def __init__(self, system: Unzippable, joint: JointDistribution, settings: Settings) -> None:
-        self._system, self._joint, self._settings = system, joint, settings
+        self._system, self._settings, self._form = system, settings, Linearisation(system, joint)
         self._after: dict[frozenset[Hashable], tuple[Margins, DesignPoints]] = {}
-        self._calls = 0
-        self._dimension = max(joint.dimension, 1)  # a plane needs a direction even if nothing is random
+        self._nothing = DesignPoints.none(self._form.dimension)
+        certain = DesignPoints(np.zeros((1, self._form.dimension)), np.array([-40.0]), np.array([True]))
+        self._root = Path((), self._nothing, certain, final=False)
 
     def first_failures(self, groups: dict[str, list[Hashable]]) -> dict[str, Estimate]:
         """The probability of each group of first failures, such as the two senses of one element."""
@@ -94,46 +80,60 @@ class Unzipper:
         }
 
     def levels(self) -> list[Level]:
-        """Levels 1 to N."""
-        dimension = self._dimension
-        paths = [Path((), DesignPoints.none(dimension), np.zeros(dimension), -np.inf, final=False)]
-        levels = []
+        """Levels 1 to N. A path that ends the system sooner stays as it is in the later levels."""
+        paths, levels = [self._root], []
         for _ in range(self._settings.levels):
             paths, left_out = self._extend(paths)
-            planes = DesignPoints(
-                np.array([path.alpha for path in paths]).reshape(len(paths), dimension),
-                np.array([path.beta for path in paths]),
-                np.array([path.planes.converged.all() for path in paths], dtype=bool),
-            )
-            levels.append(self._level([path.labels for path in paths], planes, left_out))
+            levels.append(self._level(paths, left_out))
         return levels
 
     def mechanism_level(self, rng: np.random.Generator) -> Level:
-        """The series system of complete mechanisms.
+        """The series system of the complete failure modes."""
+        paths, left_out = ([], 0.0) if self._system.is_ductile else self._paths_to_the_end()
+        return self._level(paths + self._mechanisms(rng), left_out)
 
-        They are sought where failure is likeliest: around the design points of the first failures, and then
-        around those of the mechanisms found, until no new one that matters turns up.
-        """
-        leads, planes = self._next(())[1], DesignPoints.none(self._dimension)
+    def _mechanisms(self, rng: np.random.Generator) -> list[Path]:
+        """Sought where failure is likeliest: around the design points of the first failures, and then around
+        those of the mechanisms found, until the new ones add next to nothing."""
+        leads, planes, dimension = self._next(())[1], self._nothing, self._form.dimension
         labels: list[Hashable] = []
         for round_number in range(_MECHANISM_ROUNDS):
             centres = leads[np.argsort(leads.beta)[: _MECHANISM_PROBES // 2]]
-            probes = np.zeros((_MECHANISM_PROBES, self._dimension))
+            probes = np.zeros((_MECHANISM_PROBES, dimension))
             if len(centres):
                 probes += np.resize(centres.alpha * np.clip(centres.beta, 1.0, 8.0)[:, None], probes.shape)
             probes[len(centres) :] += 1.5 * rng.standard_normal(probes[len(centres) :].shape)
-            known = self._system.mechanisms(self._quantities(probes))
-            new = self._design_points(known.coefficients[len(planes) :])
-            labels, planes = list(known.labels), planes + new
-            if (
-                round_number
-                and not (new.beta < planes.beta.min(initial=np.inf) + self._settings.delta_beta).any()
-            ):
+            known = self._system.mechanisms(self._form.quantities(probes))
+            before = self._series(planes, METHOD)[0].pf
+            labels, planes = list(known.labels), planes + self._form.planes(known.coefficients[len(planes) :])
+            if not len(planes) or (round_number > 1 and self._series(planes, METHOD)[0].pf < 1.01 * before):
                 break
-            leads = planes if len(planes) else leads
-        return self._level(cast(list[tuple[Hashable, ...]], labels), planes, 0.0)
+            # First failures that were no lead at first get their turn too.
+            rest = self._next(())[1]
+            rest = rest[np.argsort(rest.beta)[_MECHANISM_PROBES // 2 * (round_number + 1) // 2 :]]
+            leads = planes if round_number % 2 == 0 or not len(rest) else rest
+        return [
+            Path(cast(tuple[Hashable, ...], label), planes[[row]], planes[[row]], True)
+            for row, label in enumerate(labels)
+        ]
 
-    def _extend(self, paths: list[Path]) -> tuple[list[Path], float]:
+    def _paths_to_the_end(self) -> tuple[list[Path], float]:
+        """Unzip until every path that matters has ended the system, joining the orders of one set on the way."""
+        ended: list[Path] = []
+        paths, left_out = [self._root], 0.0
+        for _ in range(_DEEPEST):
+            paths, dropped = self._extend(paths, width=4 * self._settings.paths)
+            merged = sorted(_merged(paths), key=lambda path: path.beta)
+            ended += [path for path in merged if path.final]
+            least = 1e-3 * max((special.ndtr(-path.beta) for path in ended), default=0.0)
+            open_paths = [path for path in merged if not path.final]
+            paths = [path for path in open_paths if special.ndtr(-path.beta) > least][: self._settings.paths]
+            left_out += dropped + sum(special.ndtr(-path.beta) for path in open_paths[len(paths) :])
+            if not paths:
+                break
+        return ended + paths, float(left_out)
+
+    def _extend(self, paths: list[Path], width: int | None = None) -> tuple[list[Path], float]:
         """The next level's paths, and the summed probability of those that its windows left out."""
         kept = [path for path in paths if path.final]
         candidates, left_out = [], 0.0
@@ -143,17 +143,18 @@ class Unzipper:
             margins, planes = self._next(path.labels)
             if not len(planes):
                 continue
-            joint = both(max(path.beta, -40.0), planes.beta, planes.alpha @ path.alpha)
+            joint = both(max(path.beta, -40.0), planes.beta, planes.alpha @ path.equivalent.alpha[0])
             # An element that is likelier to fail than the path itself must not narrow the window.
             window = max(planes.beta.min(), path.beta) + self._settings.delta_beta
-            inside = (planes.beta <= window) & (planes.beta < _PRECISION.reach)
-            left_out += joint[~inside].sum()
+            reached = planes.beta < PRECISION.reach
+            inside = (planes.beta <= window) & reached
+            left_out += joint[~inside & reached].sum()
             candidates += [
                 (joint[row], path, margins, planes, row) for row in np.flatnonzero(inside).tolist()
             ]
         candidates.sort(key=lambda candidate: -candidate[0])
         for rank, (probability, path, margins, planes, row) in enumerate(candidates):
-            if rank >= self._settings.paths or probability < _NEGLIGIBLE * candidates[0][0]:
+            if rank >= (width or self._settings.paths) or probability < _NEGLIGIBLE * candidates[0][0]:
                 left_out += probability
             else:
                 kept.append(_joined(path, margins.labels[row], planes[[row]], bool(margins.final[row])))
@@ -163,50 +164,32 @@ class Unzipper:
         key = frozenset(failed)  # what follows a set of failures does not depend on their order
         if key not in self._after:
             margins = self._system.margins(failed)
-            self._after[key] = margins, self._design_points(margins.coefficients)
+            self._after[key] = margins, self._form.planes(margins.coefficients, margins.exact)
         return self._after[key]
 
-    def _quantities(self, points: Array) -> Array:
-        self._calls += len(points)
-        return self._system.quantities(
-            self._joint.from_normal(points[:, : self._joint.dimension]), len(points)
-        )
-
-    def _design_points(self, coefficients: Array) -> DesignPoints:
-        def margins(points: Array, rows: Indices) -> Array:
-            return np.einsum("ij,ij->i", self._quantities(points), coefficients[rows])
-
-        starts = np.zeros((len(coefficients), self._dimension))
-        at_origin = self._quantities(np.zeros((1, self._dimension)))[0]
-        planes = search(margins, starts, coefficients @ at_origin, _PRECISION)
-        # A margin with no scatter has no direction; any will do for a plane that is out of reach.
-        fixed = ~planes.alpha.any(axis=1)
-        planes.alpha[fixed, 0] = 1.0
-        return replace(planes, converged=planes.converged | fixed)
-
     def _series(self, planes: DesignPoints, method: str) -> tuple[Estimate, Array]:
-        shares = np.zeros(len(planes))
-        if not len(planes) or planes.beta.min() >= _PRECISION.reach:
-            limit = float(special.ndtr(-_PRECISION.reach)) * max(len(planes), 1)
-            return Estimate(limit, (0.0, limit), self._calls, method, "bound"), shares
-        order = np.argsort(planes.beta)[: min(_MOST_MODES, np.count_nonzero(planes.beta < _PRECISION.reach))]
+        shares, calls = np.zeros(len(planes)), self._form.calls
+        if not len(planes) or planes.beta.min() >= PRECISION.reach:
+            limit = float(special.ndtr(-PRECISION.reach)) * max(len(planes), 1)
+            return Estimate(limit, (0.0, limit), calls, method, "bound"), shares
+        order = np.argsort(planes.beta)[: min(_MOST_MODES, np.count_nonzero(planes.beta < PRECISION.reach))]
         order = order[special.ndtr(-planes.beta[order]) > _NEGLIGIBLE * special.ndtr(-planes.beta.min())]
         series = union(planes.alpha[order], planes.beta[order])
         shares[order] = series.shares
         details = {"ditlevsen_bounds": series.bounds} if method == METHOD else {}
-        result = Estimate(series.probability, None, self._calls, method, details=details)
+        result = Estimate(series.probability, None, calls, method, details=details)
         if shares[~planes.converged].sum() > 0.01:
             return result.doubted("FORM did not converge for a margin that matters"), shares
         return result, shares
 
-    def _level(self, labels: list[tuple[Hashable, ...]], planes: DesignPoints, left_out: float) -> Level:
+    def _level(self, paths: list[Path], left_out: float) -> Level:
+        planes = DesignPoints.joined([self._nothing, *(path.equivalent for path in paths)])
         result, shares = self._series(planes, METHOD)
         modes = [
-            (labels[row], float(planes.beta[row]), float(shares[row]))
+            Mode(paths[row].labels, paths[row].beta, float(shares[row]), paths[row].final)
             for row in np.lexsort((planes.beta, -shares))
-            if shares[row] > 0
         ]
-        return Level(replace(result, details={**result.details, "left_out": left_out}), modes)
+        return Level(replace(result, details={**result.details, "left_out": min(left_out, 1.0)}), modes)
 
 
 def _joined(path: Path, label: Hashable, plane: DesignPoints, final: bool) -> Path:
@@ -215,7 +198,37 @@ def _joined(path: Path, label: Hashable, plane: DesignPoints, final: bool) -> Pa
     alpha, beta = planes.alpha[weakest], float(planes.beta[weakest])
     if len(planes) > 1 and beta > -5:
         probability, centre = intersection(planes.alpha, planes.beta)
-        beta = reliability_index(probability)
+        beta = max(reliability_index(probability), beta)
         if np.linalg.norm(centre) > 1e-3:
             alpha = centre / np.linalg.norm(centre)
-    return Path((*path.labels, label), planes, alpha, beta, final)
+    return Path((*path.labels, label), planes, _plane(alpha, beta, planes), final)
+
+
+def _merged(paths: list[Path]) -> list[Path]:
+    """One path for each set of failures. Its last margins stay exact if it was reached in one order only."""
+    groups: dict[tuple[frozenset[Hashable], bool], list[Path]] = {}
+    for path in paths:
+        groups.setdefault((frozenset(path.labels), path.final), []).append(path)
+    merged = []
+    for group in groups.values():
+        if len(group) == 1 or group[0].final:
+            merged += group
+            continue
+        planes = DesignPoints.joined([path.equivalent for path in group])
+        either = union(planes.alpha, planes.beta, points=1024)
+        direction = either.shares @ planes.alpha
+        plane = _plane(
+            direction / max(float(np.linalg.norm(direction)), 1e-12),
+            reliability_index(either.probability),
+            planes,
+        )
+        merged.append(
+            Path(group[0].labels, plane, plane, False) if np.linalg.norm(direction) > 0.1 else group[0]
+        )
+    return merged
+
+
+def _plane(alpha: Array, beta: float, sources: DesignPoints) -> DesignPoints:
+    return DesignPoints(
+        alpha[None, :], np.array([max(beta, -PRECISION.reach)]), np.array([sources.converged.all()])
+    )

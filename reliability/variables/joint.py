@@ -75,8 +75,17 @@ class JointDistribution:
         ).T
 
     def from_normal(self, u: Array) -> dict[str, Array]:
-        rows = zip(self.variables.items(), self.correlated(u), strict=True)
-        return {name: variable.from_normal(row) for (name, variable), row in rows}
+        return self.from_correlated(self.correlated(u))
+
+    def from_correlated(self, normals: Array) -> dict[str, Array]:
+        return {
+            name: variable.from_normal(row)
+            for (name, variable), row in zip(self.variables.items(), normals, strict=True)
+        }
+
+    def to_independent_gradient(self, gradients: Array) -> Array:
+        """Gradients, one a row, from being with respect to the `correlated` values."""
+        return gradients if self._cholesky is None else gradients @ self._cholesky
 
     def means(self) -> dict[str, Array]:
         return {name: np.array([variable.expected_value]) for name, variable in self.variables.items()}

@@ -1,1 +1,1 @@
-"""Plane trusses and frames: equilibrium, elastic forces after failures, and plastic collapse."""
+"""Plane and space trusses and frames: equilibrium, elastic forces after failures, and collapse."""

@@ -1,4 +1,4 @@
-"""Internal forces by the force method, in the intact frame and after some of them have yielded."""
+"""Elastic response by the force method, in the intact frame and after some of its checks have yielded."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,39 +6,76 @@ from dataclasses import dataclass
 import numpy as np
 
 from blastrel._arrays import Array, Mask
-from blastrel.structures.frame.model import RANK_TOLERANCE, Frame
+from blastrel.structures.frame.model import Check, Freedom
+from blastrel.structures.frame.statics import Statics
 
 
 @dataclass(frozen=True, eq=False)
-class Influence:
-    """Internal forces = `of_loads` x loads + `of_held` x the forces held in the failed elements.
+class Response:
+    """The checked quantities and then the watched deflections, for each sample of the stiffnesses.
 
-    `determinate` marks the forces that equilibrium alone now fixes: one more failure there is a mechanism.
+    `of_loads` is sample x row x load. `of_yield` is sample x row x check: the effect of a unit plastic
+    deformation imposed at that check.
     """
 
     of_loads: Array
-    of_held: Array
-    determinate: Mask
+    of_yield: Array
+
+    def after(self, failed: Sequence[int], columns: Sequence[int], hardening: Array) -> tuple[Array, Array]:
+        """The response to the loads, and to the forces held in the `failed` checks, once those deform freely.
+
+        `columns` are their positions in `of_yield`, and `hardening` (sample x failed) their plastic stiffness.
+        They must not form a mechanism. This is a low-rank update: the frame is not solved again.
+        """
+        imposed = self.of_yield[:, :, list(columns)]
+        own = imposed[:, list(failed)] - hardening[:, :, None] * np.eye(len(failed))
+        of_held = np.linalg.solve(own.swapaxes(1, 2), imposed.swapaxes(1, 2)).swapaxes(1, 2)
+        return self.of_loads - of_held @ self.of_loads[:, list(failed)], of_held
 
 
 class ElasticAnalysis:
-    """Factorises the frame once. Each set of failures is then a low-rank update."""
-
-    def __init__(self, frame: Frame, load_patterns: Array) -> None:
-        self._stresses = frame.self_stresses
-        balanced = np.linalg.lstsq(frame.equilibrium, load_patterns, rcond=RANK_TOLERANCE)[0]
-        compliance = self._stresses.T @ frame.flexibility @ self._stresses
-        # The forces that a unit imposed deformation of each element locks in.
-        self._locked = -self._stresses @ np.linalg.solve(compliance, self._stresses.T)
-        self.forces: Array = balanced + self._locked @ frame.flexibility @ balanced
-
-    def after(self, failed: Sequence[int]) -> Influence:
-        """The failed elements deform freely, and their forces act as fictitious loads. They must not make a
-        mechanism already."""
-        rows = list(failed)
-        of_held = np.linalg.solve(self._locked[np.ix_(rows, rows)], self._locked[rows]).T
-        used = np.linalg.qr(self._stresses[rows].T)[0]
-        left = self._stresses - self._stresses @ used @ used.T
-        return Influence(
-            self.forces - of_held @ self.forces[rows], of_held, np.linalg.norm(left, axis=1) < 1e-7
+    def __init__(self, statics: Statics, checks: Sequence[Check], watched: Sequence[Freedom] = ()) -> None:
+        self._statics = statics
+        self.of_forces, self.of_loads = statics.checked(checks)
+        self._balanced = statics.balancing(statics.nodal_loads)
+        unit_loads = np.reshape(
+            [statics.unit_load(freedom) for freedom in watched], (len(watched), len(statics.freedoms))
         )
+        self._virtual = statics.balancing(unit_loads.T).T
+        self._redundancies = self.of_forces @ statics.self_stresses
+
+    def response(self, stiffnesses: Array, yielding: Sequence[int]) -> Response:
+        """`stiffnesses` has one sample a row, in the order of `Statics.stiffnesses`."""
+        stresses, (flexibility, load_deformation) = (
+            self._statics.self_stresses,
+            self._statics.unit_flexibility,
+        )
+        softness = 1 / stiffnesses[:, self._statics.stiffness_of, None]
+        plastic = self.of_forces[list(yielding)].T
+        loads, imposed = self._balanced.shape[1], plastic.shape[1]
+        # One column a load, and then one an imposed deformation.
+        forces = np.hstack([self._balanced, np.zeros_like(plastic)])
+        mismatch = softness * np.pad(flexibility @ self._balanced + load_deformation, ((0, 0), (0, imposed)))
+        mismatch += np.pad(plastic, ((0, 0), (loads, 0)))
+        straining = softness * (flexibility @ stresses)
+        redundants = -np.linalg.solve(stresses.T @ straining, stresses.T @ mismatch)
+        checked = (
+            self.of_forces @ forces
+            + np.pad(self.of_loads, ((0, 0), (0, imposed)))
+            + self._redundancies @ redundants
+        )
+        deflections = self._virtual @ mismatch + (self._virtual @ straining) @ redundants
+        rows = np.concatenate([checked, deflections], axis=1)
+        return Response(rows[:, :, :loads], rows[:, :, loads:])
+
+    def check_stiffness(self, stiffnesses: Array) -> Array:
+        """The size of each check's stiffness with its member's ends held: the scale of its `of_yield`."""
+        own = stiffnesses[self._statics.stiffness_of] / np.diag(self._statics.unit_flexibility[0])
+        held = self.of_forces**2 @ own
+        return np.where(held > 0, held, own.max(initial=1.0))
+
+    def determinate(self, failed: Sequence[int]) -> Mask:
+        """The checks that equilibrium alone fixes once these have failed: one more there makes a mechanism."""
+        used = np.linalg.qr(self._redundancies[list(failed)].T)[0]
+        left = self._redundancies - self._redundancies @ used @ used.T
+        return np.linalg.norm(left, axis=1) <= 1e-7 * np.linalg.norm(self.of_forces, axis=1)

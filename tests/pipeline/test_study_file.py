@@ -34,7 +34,7 @@ FAULTS = [
     ("portal_frame", "[left, right, 0.5]", "[left, right, 1.5]", "between -1 and 1"),
     ("portal_frame", "nodes: [B, C]", "nodes: [B, X]", "no node `X`"),
     ("portal_frame", "nodes: [B, C]", "nodes: [B, B]", "at one place"),
-    ("portal_frame", "force: [wind, 0 kN]", "force: [wind]", "exactly two"),
+    ("portal_frame", "force: [wind, 0 kN]", "force: [wind]", "give at least 2"),
     ("blast_frame", "member: b,", "member: bb,", "no member `bb`"),
     ("blast_frame", "dynamic_factor: 1.3", "dynamic_factor: 0.7", "at least 1"),
     ("blast_frame", "B1: [6, 4]", "B1: [6 * steel, 4]", "cannot be random"),

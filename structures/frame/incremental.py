@@ -1,0 +1,134 @@
+"""Event-to-event loading, for frames whose checks break, harden, or end the analysis when they are reached.
+
+All loads rise in proportion. Between two events the response is linear, so each step is exact. Yielded
+checks unload when they should, and a break sheds its force at constant load, which may set off further events.
+
+Every compiled function stays in this file: numba's cache does not notice edits to a callee elsewhere.
+"""
+
+import numba
+import numpy as np
+
+from blastrel._arrays import Array, Indices, Mask
+
+# A trace of hardening keeps every step solvable; a mechanism then shows as a flow that is out of all scale.
+_TRACE, _MECHANISM = 1e-11, 1e7
+_ROUNDING = 1e-9
+
+
+@numba.njit(cache=True)
+def _flow(of_yield: Array, hardening: Array, active: Indices, driving: Array) -> Array:
+    """The plastic deformation rates that keep the active checks at their strength."""
+    count = len(active)
+    matrix, flow = np.empty((count, count)), np.empty(count)
+    for row in range(count):
+        flow[row] = driving[active[row]]
+        for column in range(count):
+            matrix[row, column] = -of_yield[active[row], active[column]]
+        matrix[row, row] += hardening[active[row]] + _TRACE
+    for pivot in range(count):  # the matrix is positive definite, so it needs no pivoting
+        matrix[pivot, pivot] = max(matrix[pivot, pivot], _TRACE)
+        for row in range(pivot + 1, count):
+            factor = matrix[row, pivot] / matrix[pivot, pivot]
+            flow[row] -= factor * flow[pivot]
+            for column in range(pivot + 1, count):
+                matrix[row, column] -= factor * matrix[pivot, column]
+    for row in range(count - 1, -1, -1):
+        for column in range(row + 1, count):
+            flow[row] -= matrix[row, column] * flow[column]
+        flow[row] /= matrix[row, row]
+    return flow
+
+
+@numba.njit(cache=True)
+def _load(
+    of_load: Array,
+    of_yield: Array,
+    limits: Array,
+    hardening: Array,
+    residual: Array,
+    final: Mask,
+    highest: float,
+) -> float:
+    """One sample's failure factor. `limits` is changed."""
+    rows = len(of_load)
+    # Each force is measured from the centre of its elastic range, which hardening moves.
+    force, sense, to_shed, driving, rate = (
+        np.zeros(rows),
+        np.zeros(rows),
+        np.zeros(rows),
+        np.zeros(rows),
+        np.zeros(rows),
+    )
+    broken, factor = np.zeros(rows, dtype=np.bool_), 0.0
+    for _ in range(40 * rows + 100):
+        active = np.flatnonzero(sense)
+        shedding, size = False, 0.0
+        for row in active:
+            shedding |= to_shed[row] != 0
+        for row in range(rows):
+            rate[row] = 0.0 if shedding else of_load[row]
+            driving[row] = rate[row] - to_shed[row]
+            size = max(size, abs(driving[row]) if row < len(hardening) else 0.0)
+        flow = _flow(of_yield, hardening, active, driving)
+        fastest, unloading = 0.0, -1
+        for at in range(len(active)):
+            fastest = max(fastest, abs(flow[at]))
+        for at in range(len(active) - 1, -1, -1):
+            row = active[at]
+            held = to_shed[row] == 0 and limits[0, row] + limits[1, row] > 0
+            if held and sense[row] * flow[at] < -_ROUNDING * max(fastest, size):
+                unloading = row
+        if unloading >= 0:
+            sense[unloading] = 0.0
+            continue
+        if fastest > _MECHANISM * size:
+            return factor
+
+        step, event = 1.0 if shedding else highest - factor, -1
+        for row in range(rows):
+            for at in range(len(active)):
+                rate[row] += of_yield[row, active[at]] * flow[at]
+            if sense[row] == 0 and abs(rate[row]) > (_ROUNDING * size if row < len(hardening) else 0.0):
+                room = limits[0, row] - force[row] if rate[row] > 0 else limits[1, row] + force[row]
+                if max(room, 0.0) < step * abs(rate[row]):
+                    step, event = max(room, 0.0) / abs(rate[row]), row
+        for row in range(rows):
+            force[row] += step * (rate[row] if sense[row] == 0 else to_shed[row])
+            to_shed[row] *= 1 - step if shedding else 1.0
+        factor += 0.0 if shedding else step
+        if (event < 0 and not shedding) or (event >= 0 and final[event]):
+            return factor
+        if event >= 0:
+            sense[event] = 1.0 if rate[event] > 0 else -1.0
+            if residual[event] < 1 and not broken[event]:
+                broken[event] = True
+                to_shed[event] = (residual[event] - 1) * force[event]
+                limits[0, event] *= residual[event]
+                limits[1, event] *= residual[event]
+    return factor  # the load is known to be carried this far, and no further is claimed
+
+
+@numba.njit(cache=True)
+def failure_factors(
+    of_load: Array,
+    of_yield: Array,
+    limits: Array,
+    hardening: Array,
+    residual: Array,
+    final: Mask,
+    highest: float,
+) -> Array:
+    """The load factor at which each sample becomes a mechanism or reaches a `final` row.
+
+    The checks come first among the rows, and are scaled so that `of_yield` is at most about one. `of_load` is
+    sample x row; `of_yield` is sample (or one for all) x row x check; `limits` is sample x sense x row;
+    `hardening` is sample x check; `residual` is the share of its strength that a row keeps when it is reached.
+    """
+    factors = np.empty(len(of_load))
+    for sample in range(len(of_load)):
+        own = of_yield[sample if len(of_yield) > 1 else 0]
+        factors[sample] = _load(
+            of_load[sample], own, limits[sample].copy(), hardening[sample], residual, final, highest
+        )
+    return factors
