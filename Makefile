@@ -9,6 +9,7 @@ run: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
 
 test: $(INSTALLED)
+	tests/install-tools
 	$(BIN)/pytest -q -n $(CORES) --dist loadgroup
 
 # mypy needs a folder that is called blastrel, so it looks at the checkout through a link.

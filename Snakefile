@@ -1,14 +1,11 @@
-# snakemake --cores N [--config study=FILE out=DIR]
+# snakemake --cores N [--config study=FILE out=DIR trust=true]
 #
 # A job's file is named by a digest of its inputs and of the code, and all paths are within the results folder.
+# pipeline/plan.py lists the jobs, and docs/architecture.md says what each rule computes.
 
-import sys
+from blastrel.pipeline.workflow import Workflow
 
-from blastrel.pipeline.workflow import Run
-
-study = Run.from_config(config)
-python = sys.executable
-JOB = "{python:q} -P -m blastrel.pipeline.job {output[0]} > {log} 2>&1"
+study = Workflow(config, workflow.is_main_process)
 
 
 workdir: study.folder
@@ -19,15 +16,11 @@ wildcard_constraints:
 
 
 onstart:
-    study.write_specifications()
+    study.begin()
 
 
 onsuccess:
-    study.show_verdicts()
-
-
-onerror:
-    study.show_failures()
+    study.finish()
 
 
 if study.is_published:
@@ -35,93 +28,48 @@ if study.is_published:
 
     rule all:
         input:
-            study.plan.report.output,
+            study.report,
 
 else:
 
     rule all:
         localrule: True
         input:
-            study.plan.report.output,
-        shell:
-            "{python:q} -P -m blastrel.pipeline.publishing {input}"
+            study.report,
+        log:
+            "logs/publish.log",
+        run:
+            study.publish()
 
 
-rule load:
-    output:
-        "cache/load/{key}.h5",
-    log:
-        "logs/load/{key}.log",
-    shell:
-        JOB
+for stage, megabytes in {
+    "load": 1000,
+    "response": 1000,
+    "code": 1500,
+    "emulator": 2000,
+    "resistance": 1000,
+    "system": 2000,
+    "samples": 2000,
+    "merge": 1000,
+    "surrogate": 1500,
+    "advice": 2000,
+    "chart": 2000,
+    "robustness": 2000,
+    "damage_network": 2000,
+    "report": 3000,
+}.items():
 
-
-rule response:
-    input:
-        study.upstream,
-    output:
-        "cache/response/{key}.h5",
-    log:
-        "logs/response/{key}.log",
-    shell:
-        JOB
-
-
-rule resistance:
-    output:
-        "cache/resistance/{key}.h5",
-    log:
-        "logs/resistance/{key}.log",
-    shell:
-        JOB
-
-
-rule system:
-    output:
-        "cache/system/{key}.h5",
-    log:
-        "logs/system/{key}.log",
-    shell:
-        JOB
-
-
-rule samples:
-    output:
-        "cache/samples/{key}.h5",
-    log:
-        "logs/samples/{key}.log",
-    shell:
-        JOB
-
-
-rule robustness:
-    input:
-        study.upstream,
-    output:
-        "cache/robustness/{key}.h5",
-    log:
-        "logs/robustness/{key}.log",
-    shell:
-        JOB
-
-
-rule surrogate:
-    input:
-        study.upstream,
-    output:
-        "cache/surrogate/{key}.h5",
-    log:
-        "logs/surrogate/{key}.log",
-    shell:
-        JOB
-
-
-rule report:
-    input:
-        study.upstream,
-    output:
-        multiext("cache/report/{key}", ".h5", ".html", ".summary", ".csv"),
-    log:
-        "logs/report/{key}.log",
-    shell:
-        JOB
+    rule:
+        name:
+            stage
+        input:
+            study.upstream,
+        output:
+            f"cache/{stage}/{{key}}.h5",
+        log:
+            f"logs/{stage}/{{key}}.log",
+        threads: study.threads
+        resources:
+            mem_mb=megabytes,
+        run:
+            study.execute(output[0], log[0], threads)

@@ -1,21 +1,16 @@
 """Accuracy of blastrel's estimators over many seeds, beside OpenTURNS' on the same problems and budgets.
 
-python benchmarks/estimators.py [auto] [peers] [papers] [convergence] [--seeds N]
-
-Prints Markdown. `peers` needs `pip install openturns`.
+`peers` needs `pip install openturns`.
 """
 
-import argparse
-import os
 import time
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
-os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OPENTURNS_NUM_THREADS"] = "1"
-
 import numpy as np
 from catalogue import FURTHER, GENERATED, REFERENCE
 from openturns_peer import PEERS, run_peer
+from pages import chosen, publish, table
 from scipy import stats
 
 from blastrel.reliability import estimate
@@ -64,25 +59,15 @@ def run(method, name, calls, seed):
     return Run(error, abs(pf / case.pf - 1), ok, covers, used, time.perf_counter() - start)
 
 
-class Bench:
-    def __init__(self, pool, seeds):
-        self.pool, self.seeds = pool, seeds
-
-    def __call__(self, method, names, calls, seeds=None):
-        """The runs' fields as arrays, a problem a row."""
-        tasks = [(method, name, calls, seed) for name in names for seed in range(seeds or self.seeds)]
-        runs = list(self.pool.map(run, *zip(*tasks, strict=True), chunksize=4))
-        return Run(*(np.reshape(column, (len(names), -1)) for column in zip(*runs, strict=True)))
+def bench(method, names, calls, seeds=20):
+    """The runs' fields as arrays, a problem a row."""
+    tasks = [(method, name, calls, seed) for name in names for seed in range(seeds)]
+    with ProcessPoolExecutor() as pool:
+        runs = list(pool.map(run, *zip(*tasks, strict=True), chunksize=2))
+    return Run(*(np.reshape(column, (len(names), -1)) for column in zip(*runs, strict=True)))
 
 
-def table(headings, rows):
-    print("| " + " | ".join(headings) + " |\n|" + "---|" * len(headings))
-    for row in rows:
-        print("| " + " | ".join(row) + " |", flush=True)
-    print()
-
-
-def scores(bench, methods, sets):
+def scores(methods, sets):
     def row(method, label, calls):
         runs = bench(method, sets[label], calls)
         return (
@@ -107,22 +92,19 @@ def scores(bench, methods, sets):
         "Covers, if ok",
     )
     rows = (row(method, label, calls) for calls in (10_000, 1000) for method in methods for label in sets)
-    table((*headings, "Mean calls", "Seconds, slowest problem"), rows)
+    return table((*headings, "Mean calls", "Seconds, slowest problem"), rows)
 
 
-def auto(bench):
-    scores(
-        bench,
-        ("auto", "cross_entropy", "subset"),
-        {"reference": REFERENCE, "further": FURTHER, "generated": GENERATED},
-    )
+def auto():
+    sets = {"reference": REFERENCE, "further": FURTHER, "generated": GENERATED}
+    publish("validation", "auto", scores(["auto"], sets))
 
 
-def peers(bench):
-    scores(bench, PEERS, {"reference": REFERENCE})
+def peers():
+    publish("validation", "peers", scores(("cross_entropy", "subset", *PEERS), {"reference": REFERENCE}))
 
 
-def papers(bench):
+def papers():
     def relative(method, name):
         runs = bench(method, [name], 10_100)  # a thousand roots
         return f"{np.median(runs.beta_error) / CASES[name].beta:.2%} ({runs.ok.mean():.0%} ok)"
@@ -132,28 +114,24 @@ def papers(bench):
         return f"{np.median(runs.pf_error):.0%} ({runs.ok.mean():.0%} ok)"
 
     variants = ("failure_sampling:published", "failure_sampling")
-    table(
-        ("Median error in β", *variants),
-        ((name, *(relative(one, name) for one in variants)) for name in EAMON),
-    )
+    rows = ((name, *(relative(one, name) for one in variants)) for name in EAMON)
+    publish("validation", "failure sampling", table(("Median error in β", *variants), rows))
     methods = ("adaptive_importance", "auto")
     rows = (
         (name, str(calls), *(in_pf(one, name, calls) for one in methods)) for name, calls in SHAYANFAR.items()
     )
-    table(("Median error in pf", "Calls", *methods), rows)
+    publish("validation", "adaptive importance", table(("Median error in pf", "Calls", *methods), rows))
     methods = ("monte_carlo", "importance", "asymptotic", "enhanced", "subset")
     rows = (
         (one, *(in_pf(f"{one}:{design}", "six_marginals", 2300) for design in DESIGNS)) for one in methods
     )
-    table(("Median error in pf, six_marginals, 2,300 calls", *DESIGNS), rows)
+    publish("validation", "designs", table(("Median error in pf", *DESIGNS), rows))
     methods = ("targeted:published", "targeted", "auto")
-    table(
-        ("Median error in pf, 1,000 calls", *methods),
-        [("sine_fingers", *(in_pf(m, "sine_fingers", 1000) for m in methods))],
-    )
+    rows = [("sine_fingers", *(in_pf(one, "sine_fingers", 1000) for one in methods))]
+    publish("validation", "targeted", table(("Median error in pf", *methods), rows))
 
 
-def convergence(bench):
+def convergence():
     """Of the problems on which even crude sampling sees failures with a million calls."""
     names = [name for name, case in REFERENCE.items() if case.pf > 1e-5]
     budgets = (10_000, 100_000, 1_000_000)
@@ -165,16 +143,10 @@ def convergence(bench):
         return f"{np.median(errors):.4f} ({errors.max():.3f})"
 
     rows = ((f"`{method}`", *(cell(method, calls) for calls in budgets)) for method in methods.split())
-    table(("Median error in β (worst problem)", *(f"{calls:,} calls" for calls in budgets)), rows)
+    headings = ("Median error in β (worst problem)", *(f"{calls:,} calls" for calls in budgets))
+    publish("validation", "convergence", table(headings, rows))
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (auto, peers, papers, convergence)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts))
-    parser.add_argument("--seeds", type=int, default=20)
-    parser.add_argument("--workers", type=int)
-    options = parser.parse_args()
-    with ProcessPoolExecutor(options.workers) as pool:
-        for part in options.parts:
-            parts[part](Bench(pool, options.seeds))
+    for part in chosen(__doc__, auto, peers, papers, convergence):
+        part()

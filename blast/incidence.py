@@ -30,6 +30,11 @@ class FaceLoad:
         return self.reflected.pressure(time) + self.incident.pressure(time)
 
 
+def incidence_weights(cosine: Array) -> tuple[Array, Array]:
+    """The shares of the reflected and of the incident wave, in the rule of `face_load`."""
+    return cosine**2, (1 - cosine) * (1 + 2 * cosine)
+
+
 def face_load(wave: BlastWave, cos_incidence: ArrayLike = 1.0) -> FaceLoad:
     """p(t) = p_r(t) cos^2(a) + p_i(t) (1 + cos(a) - 2 cos^2(a)), with a measured from the face's normal.
 
@@ -39,13 +44,13 @@ def face_load(wave: BlastWave, cos_incidence: ArrayLike = 1.0) -> FaceLoad:
     cosine = np.asarray(cos_incidence, dtype=float)
     if not np.all(np.abs(cosine) <= 1 + 1e-12):
         raise ValueError("cos_incidence is a cosine: it must lie between -1 and 1")
-    cosine = np.clip(cosine, 0.0, 1.0)
+    of_reflected, of_incident = incidence_weights(np.clip(cosine, 0.0, 1.0))
 
     def weighted(weight: Array, peak: Array, impulse: Array) -> Friedlander:
         pulse = Friedlander.with_impulse(peak, wave.positive_duration, impulse)
         return Friedlander(weight * pulse.peak, pulse.duration, pulse.decay)
 
     return FaceLoad(
-        reflected=weighted(cosine**2, wave.reflected_pressure, wave.reflected_impulse),
-        incident=weighted((1 - cosine) * (1 + 2 * cosine), wave.incident_pressure, wave.incident_impulse),
+        reflected=weighted(of_reflected, wave.reflected_pressure, wave.reflected_impulse),
+        incident=weighted(of_incident, wave.incident_pressure, wave.incident_impulse),
     )

@@ -1,48 +1,42 @@
-"""The `blastrel` command. It exits 0 when it has done its work, 2 for bad input and 1 otherwise."""
+"""The `blastrel` command. It exits 0 when it has done its work, 2 for bad input and 1 otherwise.
+
+Each command imports only what it needs, since imports are most of a short one's time.
+"""
 
 import argparse
+import gc
 import os
-import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
-
 import blastrel
-from blastrel.pipeline import terminal
-from blastrel.pipeline.job import BAD_INPUT
-from blastrel.pipeline.plan import DEFAULT_STUDY, PACKAGE
 from blastrel.pipeline.study.faults import StudyError
-from blastrel.pipeline.study.loading import load_study
-from blastrel.pipeline.workflow import Run
 
-_EXAMPLES = {path.stem: path for path in sorted(DEFAULT_STUDY.parent.glob("*.yaml"))}
-_POLL_SECONDS = 0.25
+_CONFIG = Path(__file__).resolve().parents[1] / "config"
+_EXAMPLES = sorted(path.stem for path in _CONFIG.glob("*.yaml"))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:
+        gc.set_threshold(100_000, 20, 100)
+        for stream in (sys.stdout, sys.stderr):
+            getattr(stream, "reconfigure", dict)(errors="replace")  # a console may lack a name's letters
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     split = arguments.index("--") if "--" in arguments else len(arguments)
     options = _parser().parse_args(arguments[:split])
+    options.further = arguments[split + 1 :]
     try:
-        if options.command == "run":
-            return _run(options.study, options.out, options.cores, arguments[split + 1 :])
-        if options.command == "check":
-            terminal.show_study(load_study(options.study), options.study)
-        else:
-            _init(options.example)
+        return options.command(options) or 0
     except StudyError as error:
         print(error, file=sys.stderr)
         return 2
     except OSError as error:
-        print(f"{error.filename}: {error.strerror}", file=sys.stderr)
+        print(f"{error.filename or 'blastrel'}: {error.strerror}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("Interrupted. The same command continues from the finished jobs.", file=sys.stderr)
         return 1
-    return 0
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -50,26 +44,35 @@ def _parser() -> argparse.ArgumentParser:
         prog="blastrel", description="Reliability of structures under air blast."
     )
     parser.add_argument("--version", action="version", version=f"blastrel {blastrel.__version__}")
-    commands = parser.add_subparsers(dest="command", required=True)
-    run = commands.add_parser(
-        "run",
-        help="analyse a study and write its report",
-        epilog="Anything after `--` is passed to Snakemake.",
-    )
-    check = commands.add_parser("check", help="validate a study, and echo what was understood")
-    for command in (run, check):
-        command.add_argument("study", type=Path, help="the study file")
-        command.add_argument(
-            "--trust", action="store_true", help="let the study run code (no model does so yet)"
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    run, check, init, predict, _ = (
+        commands.add_parser(
+            name := command.__name__[1:],
+            help=command.__doc__,
+            description=command.__doc__,
+            prog=f"blastrel {name}",
         )
+        for command in _COMMANDS
+    )
+    for command in _COMMANDS:
+        commands.choices[command.__name__[1:]].set_defaults(command=command)
+    for one in (run, check):
+        one.add_argument("study", type=Path, help="the study file")
+        one.add_argument("--trust", action="store_true", help="let the study run code and programs")
+    run.epilog = "Anything after `--` is passed to Snakemake."
     run.add_argument(
         "--out", type=Path, default=Path("results"), help="the results folder (default: results)"
     )
-    run.add_argument(
-        "--cores", type=_cores, default=os.cpu_count() or 1, help="jobs at a time (default: all)"
+    run.add_argument("--cores", type=_cores, default=_cores("all"), help="jobs at a time (default: all)")
+    run.add_argument("--profile", default="default", help="`slurm`, or the folder of a Snakemake profile")
+    init.add_argument("example", nargs="?", choices=_EXAMPLES, default="default")
+    predict.add_argument("results", type=Path, help="a results folder, or its results.h5")
+    predict.add_argument("--tnt", required=True, help="the mass, such as 150 or '330 lb'")
+    predict.add_argument("--standoff", required=True, help="the standoff, such as 14 or '46 ft'")
+    predict.add_argument(
+        "--like", metavar="SCENARIO", help="place the charge as in this scenario (default: the worst)"
     )
-    init = commands.add_parser("init", help="write a commented study into the current folder")
-    init.add_argument("example", nargs="?", choices=_EXAMPLES, default=DEFAULT_STUDY.stem)
+    predict.add_argument("--json", action="store_true", help="print JSON")
     return parser
 
 
@@ -81,66 +84,62 @@ def _cores(text: str) -> int:
     return int(text)
 
 
-def _init(example: str) -> None:
-    target = Path("study.yaml" if example == DEFAULT_STUDY.stem else f"{example}.yaml")
-    try:
+def _run(options: argparse.Namespace) -> int:
+    """analyse a study and write its report"""
+    from blastrel.pipeline.launching import launch
+
+    return launch(options.study, options.out, options.cores, options.trust, options.profile, options.further)
+
+
+def _check(options: argparse.Namespace) -> None:
+    """validate a study, and echo what was understood; it runs nothing"""
+    from blastrel.pipeline import terminal
+    from blastrel.pipeline.study.component_schema import External
+    from blastrel.pipeline.study.loading import load_study
+
+    loaded = load_study(options.study)
+    terminal.show_study(loaded, options.study)
+    if any(isinstance(component, External) for component in loaded.study.components.values()):
+        from blastrel.pipeline.plan import Plan
+
+        terminal.show_runs(Plan(loaded).most_runs())
+        print("It runs code, and so `blastrel run` needs `--trust`.")
+
+
+def _init(options: argparse.Namespace) -> None:
+    """write a commented study, and any files that it needs, into the current folder"""
+    study = Path("study.yaml" if options.example == "default" else f"{options.example}.yaml")
+    text = (_CONFIG / f"{options.example}.yaml").read_text(encoding="utf-8")
+    sources = {study: _CONFIG / f"{options.example}.yaml"}
+    sources |= {
+        Path(path.name): path
+        for path in _CONFIG.iterdir()
+        if path.suffix in (".csv", ".inp", ".py") and f" {path.name}" in text
+    }
+    if existing := [target for target in sources if target.exists()]:
+        raise StudyError([f"{existing[0]} exists and was left as it is; rename it, or use another folder"])
+    for target, source in sources.items():
         with target.open("xb") as file:
-            file.write(_EXAMPLES[example].read_bytes())
-    except FileExistsError:
-        raise StudyError(
-            [f"{target} exists and was left as it is; rename it, or use another folder"]
-        ) from None
-    print(f"Wrote {target}. Edit it, then: blastrel run {target}")
-
-
-def _run(study: Path, folder: Path, cores: int, snakemake_arguments: list[str]) -> int:
-    run = Run(study, folder)
-    if run.is_published and not snakemake_arguments:
-        print("Everything is up to date.")
-        run.show_verdicts()
-        return 0
-    for job in run.pending():
-        (run.folder / job.log).unlink(missing_ok=True)  # so that a log left behind is this run's
-    # A job's file appears whole or not at all, under a name that fixes its content. So an interrupted run
-    # needs no unlocking, and Snakemake's own records have nothing to add.
-    command = [
-        *(sys.executable, "-P", "-m", "snakemake", "--snakefile", str(PACKAGE / "Snakefile")),
-        *("--directory", str(run.folder), "--cores", str(cores), "--rerun-triggers", "mtime"),
-        *("--nolock", "--rerun-incomplete", "--keep-going", *snakemake_arguments),
-        *("--config", f"study={study.resolve()}", f"out={run.folder}", "quiet=1"),
-    ]
-    log = run.folder / "logs" / "snakemake.log"
-    status = subprocess.call(command) if snakemake_arguments else _with_progress(command, run, log)
-    if status == 0 and (run.is_published or snakemake_arguments):
-        run.show_verdicts()
-        return 0
-    run.show_failures()
-    stale = (
-        " The report in that folder is from an earlier run." if (run.folder / "report.html").exists() else ""
+            file.write(source.read_bytes())
+    print(
+        f"Wrote {', '.join(map(str, sources))}. Edit it, then: blastrel run {study}"
+        + " --trust" * ("--trust" in text)
     )
-    print(f"The run did not finish; see {log.parent}.{stale}", file=sys.stderr)
-    return 2 if any(text.startswith(BAD_INPUT) for text in run.failures().values()) else 1
 
 
-def _with_progress(command: list[str], run: Run, log: Path) -> int:
-    log.parent.mkdir(exist_ok=True)
-    console, waiting = Console(markup=False, emoji=False, highlight=False), run.pending()
-    total = len(waiting)
-    columns = (TextColumn("Jobs"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    with (
-        log.open("wb") as output,
-        subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT) as process,
-        Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress,
-    ):
-        bar = progress.add_task("", total=total)
-        while True:
-            try:
-                status = process.wait(_POLL_SECONDS)
-            except subprocess.TimeoutExpired:
-                status = None
-            for job in [job for job in waiting if (run.folder / job.output).exists()]:
-                waiting.remove(job)
-                progress.advance(bar)
-                terminal.show(console, f"[{total - len(waiting)}/{total}] {job.stage}: {job.subject}")
-            if status is not None:
-                return status
+def _predict(options: argparse.Namespace) -> None:
+    """answer for a new mass and standoff from a finished run's network"""
+    from blastrel.pipeline import prediction
+
+    answer = prediction.predict(options.results, options.tnt, options.standoff, options.like)
+    print(prediction.as_json(answer) if options.json else prediction.in_words(answer))
+
+
+def _schema(_: argparse.Namespace) -> None:
+    """print the study file's JSON schema, for editors"""
+    from blastrel.pipeline.study.reference import json_schema
+
+    print(json_schema(), end="")
+
+
+_COMMANDS = (_run, _check, _init, _predict, _schema)

@@ -1,30 +1,45 @@
 """Probabilities and indices in words and figures, for the page and the terminal alike."""
 
 import math
+from typing import Any
+
+import numpy as np
 
 from blastrel.pipeline.store import Record
 from blastrel.reliability.result import reliability_index
 
 
-def probability(value: float) -> str:
+def probability(value: float, digits: int = 2) -> str:
     if value >= 0.995 and value != 1:
         return ">0.99"
-    return f"{value:.2g}" if value >= 0.01 or value == 0 else f"{value:.1e}".replace("e-0", "e-")
+    if value >= 0.01 or value == 0:
+        return f"{value:.{2 if value > 0.9 else digits}g}"
+    return f"{value:.{digits - 1}e}".replace("e-0", "e-")
 
 
-def index(beta: float | None, pf: float = 0.0) -> str:
+def index(beta: float | None, pf: float = 0.0, decimals: int = 2) -> str:
     """An index that is stored as null is infinite, and `pf` tells which way."""
     if beta is None or math.isinf(beta):
         return "−∞" if pf > 0.5 or (beta or 0) < 0 else "∞"
-    return f"{beta:.2f}".replace("-", "−")
+    return f"{beta:.{decimals}f}".replace("-", "−")
 
 
 def pf_of(estimate: Record) -> str:
-    return _marked(estimate, "< ", probability(estimate["pf"]))
+    """With one digit where the interval supports no more."""
+    return _marked(estimate, "< ", probability(estimate["pf"], 1 if _spread(estimate) > 0.1 else 2))
 
 
 def beta_of(estimate: Record) -> str:
-    return _marked(estimate, "> ", index(estimate["beta"], estimate["pf"]))
+    beta = estimate["beta"]
+    if estimate["status"] == "bound" and beta is not None and math.isfinite(beta):
+        beta = math.floor(10 * beta) / 10
+    return _marked(estimate, "> ", index(beta, estimate["pf"], 1 if _spread(estimate) > 0.05 else 2))
+
+
+def _spread(estimate: Record) -> float:
+    """Half the width of its interval in beta."""
+    low, high = estimate["interval"] or (0.5, 0.5)
+    return 0.0 if low == high else (reliability_index(low) - reliability_index(high)) / 2
 
 
 def _marked(estimate: Record, bound_sign: str, text: str) -> str:
@@ -35,13 +50,29 @@ def beta_interval(estimate: Record) -> str:
     if estimate["interval"] is None or estimate["status"] == "bound":
         return "–"
     low, high = estimate["interval"]
-    return f"{index(reliability_index(high))} to {index(reliability_index(low))}"
+    decimals = 1 if _spread(estimate) > 0.05 else 2
+    return " to ".join(index(reliability_index(end), decimals=decimals) for end in (high, low))
 
 
-def beta_bounds(estimate: Record) -> str:
-    if "bounds" not in estimate:
+def beta_bounds(estimate: Record, kind: str = "bounds") -> str:
+    return (
+        f"{beta_of(estimate[kind]['upper'])} to {beta_of(estimate[kind]['lower'])}"
+        if kind in estimate
+        else "–"
+    )
+
+
+def figure(value: float | None, scale: float = 1.0) -> str:
+    """To three digits."""
+    if value is None or not math.isfinite(value):
         return "–"
-    return f"{beta_of(estimate['bounds']['upper'])} to {beta_of(estimate['bounds']['lower'])}"
+    rounded = float(f"{value * scale:.3g}")
+    text = f"{rounded:,.0f}".replace(",", "\u202f") if 100 <= abs(rounded) < 1e9 else f"{rounded:#.3g}"
+    return text.replace("-", "−") if abs(rounded) >= 1e-3 else f"{rounded:.2g}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.0f} %" if share >= 0.005 else "< 1 %"
 
 
 def rate(value: float | None) -> str:
@@ -52,3 +83,24 @@ def rate(value: float | None) -> str:
         return "over 1"
     unit = 10.0 ** (math.floor(math.log10(value)) - 1)
     return probability(math.floor(value / unit) * unit)
+
+
+def strict(value: Any) -> Any:
+    """Plain JSON values, with null for whatever is not finite."""
+    if isinstance(value, dict):
+        return {key: strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [strict(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def remedies(advice: Record) -> list[str]:
+    standoff, factor = (advice.get(name, {}).get("value") for name in ("standoff", "resistance_factor"))
+    found = [f"a standoff of {standoff:g} m"] if standoff else []
+    return found + (
+        [f"{factor:g} times the resistance of {', '.join(advice['resistance_factor']['components'])}"]
+        if factor
+        else []
+    )

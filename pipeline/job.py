@@ -1,11 +1,11 @@
-"""Runs one job: `python -m blastrel.pipeline.job OUTPUT`, from the results folder.
+"""Runs one job from its specification, which lies beside its output with the suffix .json.
 
-The job's specification lies beside its output, with the suffix .json.
+Run as a module, it is a worker that takes job after job, and so imports and compiles only once.
 """
 
 import gc
 import json
-import sys
+import traceback
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib import import_module
@@ -13,12 +13,17 @@ from pathlib import Path
 from typing import Any
 
 from blastrel.pipeline import store
+from blastrel.pipeline.chain.hooks import Hooks
 from blastrel.pipeline.study.fields import STORED
 from blastrel.pipeline.study.schema import FORMAT, Study
 from blastrel.reliability.problem import UndefinedLimitStateError
+from blastrel.structures.hook.runs import SolverError
+from blastrel.structures.hook.worker import serve
 
-# Starts the log of a job that found fault with its input.
-BAD_INPUT = "Bad input: "
+# Starts the name of an upstream job that is a component's surrogate.
+EMULATOR = "emulator of "
+# The key under which a job's record counts its external runs. No component has it: names are stripped.
+SOLVER_RUNS = " solver runs"
 
 
 @dataclass(frozen=True)
@@ -29,15 +34,26 @@ class Task:
     upstream: dict[str, Path]
     output: Path
     specification: dict[str, Any]
+    hooks: Hooks
 
 
-def run_job(output: Path) -> None:
+def run_job(output: Path, threads: int = 1) -> None:
     specification = json.loads(output.with_suffix(".json").read_text(encoding="utf-8"))
     stage, folder = specification["stage"], output.parents[2]
     study = Study.model_validate(specification["study"], context={STORED: True})
     upstream = {name: folder / path for name, path in specification["upstream"].items()}
     module = "blastrel.pipeline.report.stage" if stage == "report" else f"blastrel.pipeline.stages.{stage}"
-    record = import_module(module).run(Task(study, upstream, output, specification))
+    emulators = {
+        name.removeprefix(EMULATOR): store.read(path)
+        for name, path in upstream.items()
+        if name.startswith(EMULATOR)
+    }
+    hooks = Hooks(folder, threads, emulators)
+    try:
+        record = import_module(module).run(Task(study, upstream, output, specification, hooks))
+    finally:
+        runs = hooks.close()
+    record |= {SOLVER_RUNS: runs} if runs else {}
     provenance = {
         "format": FORMAT,
         "stage": stage,
@@ -51,12 +67,23 @@ def run_job(output: Path) -> None:
     store.write(output, record, provenance)
 
 
-if __name__ == "__main__":
-    # Imports and shutdown are much of a short job's time, and much of theirs is the garbage collector's.
-    gc.set_threshold(200_000, 20, 100)
+def _answer(request: list[Any]) -> tuple[int, str]:
+    """The exit status that the job's end calls for, and its message."""
     try:
-        run_job(Path(sys.argv[1]))
+        run_job(Path(request[0]), request[1])
     except UndefinedLimitStateError as error:
-        print(f"{BAD_INPUT}{error} (values in SI units)", file=sys.stderr)
-        sys.exit(2)
-    gc.freeze()
+        return 2, f"{error} (values in SI units)"
+    except SolverError as error:
+        return 1, str(error)
+    except OSError as error:
+        traceback.print_exc()
+        return 1, f"{error.strerror or error}"
+    except Exception as error:
+        traceback.print_exc()
+        return 1, f"{type(error).__name__}: {error}"
+    return 0, ""
+
+
+if __name__ == "__main__":
+    gc.set_threshold(100_000, 20, 100)  # much of the time of imports is the garbage collector's
+    serve(_answer)

@@ -7,6 +7,7 @@ need not: a result that would be stale has another name.
 import hashlib
 import json
 import platform
+from collections import Counter
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib import metadata
@@ -14,13 +15,31 @@ from pathlib import Path
 from typing import Any
 
 import blastrel
+from blastrel.pipeline import charts
+from blastrel.pipeline.job import EMULATOR
+from blastrel.pipeline.study.component_schema import External
 from blastrel.pipeline.study.loading import LoadedStudy
-from blastrel.pipeline.study.schema import Study
+from blastrel.pipeline.study.schema import Analysis, Code, Scenario, Study
 
 PACKAGE = Path(__file__).resolve().parent.parent
 DEFAULT_STUDY = PACKAGE / "config" / "default.yaml"
+_MOST_CHARTS = 4
+_MOST_EXPLAINING_CALLS = 200_000
 _SOURCE_FOLDERS = ("blast", "structures", "reliability", "pipeline")
-_LIBRARIES = ("numpy", "scipy", "numba", "torch", "h5py", "pandas", "matplotlib", "jinja2", "pydantic")
+_LIBRARIES = (
+    "numpy",
+    "scipy",
+    "numba",
+    "torch",
+    "h5py",
+    "pandas",
+    "matplotlib",
+    "jinja2",
+    "pydantic",
+    "highspy",
+    "openpyxl",
+    "openseespy",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,43 +78,175 @@ class Job:
 
 
 class Plan:
+    """`report.upstream` holds every job that the report reads, by its place in the results."""
+
     def __init__(self, loaded: LoadedStudy) -> None:
-        study = loaded.study
-        jobs: dict[str, Job] = {}
-
-        def add(name: str, stage: str, subject: str, part: dict[str, Any], after: str | None = None) -> None:
-            upstream = {after: jobs[f"{name}/{after}"]} if after else {}
-            jobs[f"{name}/{stage}"] = Job(stage, subject, {"study": part}, upstream)
-
+        self._study = study = loaded.study
+        self.jobs: dict[str, Job] = {}
+        self._results: dict[str, Job] = {}
+        # Only direct simulation is split into jobs; what explains it needs no more than one job's calls.
+        calls = min(study.analysis.max_calls, study.analysis.calls_per_job, _MOST_EXPLAINING_CALLS)
+        self._analysis = study.analysis.model_copy(update={"max_calls": calls, "calls_per_job": calls})
+        self._external = {name: one for name, one in study.components.items() if isinstance(one, External)}
         for index, (name, limit_state) in enumerate(study.limit_states.items()):
-            part = _part(study, limit_states={"g": limit_state}, analysis=study.analysis)
-            add(f"limit_states/{index}", "samples", f"limit state {name}", part)
+            self._simulate(
+                f"limit_states/{index}",
+                f"limit state {name}",
+                study,
+                {"limit_states": {"g": limit_state}},
+                {},
+            )
         if study.structure:
-            part = _part(study, structure=study.structure, analysis=study.analysis)
-            add("structure", "system", "intact structure", part)
-            add("structure", "samples", "intact structure", part)
-            if study.robustness:
-                part = _part(
-                    study, structure=study.structure, robustness=study.robustness, analysis=study.analysis
-                )
-                add("structure", "robustness", "notional removal", part, after="system")
+            self._plan_structure()
         for index, scenario in enumerate(study.scenarios):
-            # Neither the name nor the rate of a scenario changes what happens in it.
-            anonymous = scenario.model_copy(update={"name": "scenario", "annual_rate": None})
-            physics = {"blast": study.blast, "scenarios": [anonymous], "components": study.components}
-            nominal = _part(study, **physics, structure=study.structure)
-            sampled = _part(study, **physics, structure=study.structure, analysis=study.analysis)
-            name, subject = f"scenarios/{index}", f"scenario {scenario.name}"
-            add(name, "load", subject, nominal)
-            add(name, "response", subject, nominal, after="load")
-            add(name, "resistance", subject, sampled)
-            if study.structure:
-                add(name, "system", subject, sampled)
-            add(name, "samples", subject, sampled)
-            add(name, "surrogate", subject, sampled, after="samples")
-        whole = {"study": _stored(study), "text": loaded.text, "warnings": loaded.warnings}
-        self.report = Job("report", study.title, whole, jobs)
-        self.jobs = {job.key: job for job in (*jobs.values(), self.report)}
+            self._plan_scenario(f"scenarios/{index}", scenario)
+        charted = self._plan_charts()
+        whole = {"study": _stored(study), "text": loaded.text, "warnings": loaded.warnings, "charts": charted}
+        self.report = Job("report", study.title, whole, self._results)
+        self.jobs[self.report.key] = self.report
+
+    def most_runs(self) -> dict[str, int]:
+        """For each external component, the runs that the study may need if none is stored."""
+        study, found = self._study, {}
+        emulators = Counter(job.inputs["component"] for job in self.jobs.values() if job.stage == "emulator")
+        methods = len({*study.analysis.methods, "auto"})
+        alone = len(study.components) == 1 and not study.structure
+        # Direct simulation and the samples that describe it, failure sampling, the network's check, and the damage states.
+        direct = (1 if alone else 2) * (
+            methods * study.analysis.max_calls + study.analysis.parts * self._analysis.max_calls
+        )
+        direct += 2 * self._analysis.max_calls * (
+            1 + len(study.components) * bool(study.structure)
+        ) + 6 * len(study.variables)
+        for name, component in self._external.items():
+            each = 2 + (direct if component.method == "direct" else 0)  # the means, and the design values
+            found[name] = emulators[name] * component.max_runs + len(study.scenarios) * each
+        return found
+
+    def _add(
+        self,
+        place: str | None,
+        stage: str,
+        subject: str,
+        part: dict[str, Any],
+        upstream: dict[str, Job],
+        **more: Any,
+    ) -> Job:
+        job = Job(stage, subject, {"study": part, **more}, upstream)
+        self.jobs[job.key] = job
+        if place:
+            self._results[place] = job
+        return job
+
+    def _simulate(
+        self, place: str, subject: str, study: Study, sections: dict[str, Any], upstream: dict[str, Job]
+    ) -> Job:
+        analysis = study.analysis
+        if analysis.parts == 1:
+            return self._add(
+                f"{place}/samples", "samples", subject, _part(study, **sections, analysis=analysis), upstream
+            )
+        parts = {}
+        for index in range(analysis.parts):
+            seed = int.from_bytes(hashlib.sha256(f"{analysis.seed} {index}".encode()).digest()[:7])
+            own = analysis.model_copy(
+                update={"seed": seed, "max_calls": max(analysis.max_calls // analysis.parts, 100)}
+            )
+            parts[str(index)] = self._add(
+                None,
+                "samples",
+                f"{subject}, part {index + 1}",
+                _part(study, **sections, analysis=own),
+                upstream,
+            )
+        return self._add(f"{place}/samples", "merge", subject, {}, parts)
+
+    def _plan_structure(self) -> None:
+        study, subject = self._study, "intact structure"
+        part = _part(study, structure=study.structure, analysis=self._analysis)
+        system = self._add("structure/system", "system", subject, part, {})
+        self._simulate("structure", subject, study, {"structure": study.structure}, {})
+        code = Code.model_construct(reference_period=study.code.reference_period)
+        checked = _part(
+            study,
+            structure=study.structure,
+            components=study.components,
+            robustness=study.robustness,
+            code=code,
+        )
+        self._add("structure/code", "code", subject, checked, {})
+        if study.analysis.damage_network:
+            self._add("structure/damage_network", "damage_network", subject, part, {})
+        if study.robustness:
+            part = _part(
+                study, structure=study.structure, robustness=study.robustness, analysis=self._analysis
+            )
+            self._add("structure/robustness", "robustness", "notional removal", part, {"system": system})
+
+    def _plan_scenario(self, place: str, scenario: Scenario) -> None:
+        study, subject = self._study, f"scenario {scenario.name}"
+        # Neither the name nor the rate of a scenario changes what happens in it.
+        anonymous = scenario.model_copy(update={"name": "scenario", "annual_rate": None})
+        physics = {
+            "blast": study.blast,
+            "scenarios": [anonymous],
+            "components": study.components,
+            "structure": study.structure,
+        }
+        nominal, sampled = _part(study, **physics), _part(study, **physics, analysis=self._analysis)
+        emulators = self._plan_emulators(place, subject, study, anonymous)
+        load = self._add(f"{place}/load", "load", subject, nominal, {})
+        self._add(f"{place}/response", "response", subject, nominal, {"load": load})
+        self._add(f"{place}/code", "code", subject, nominal, {})
+        for stage in ("resistance", "system") if study.structure else ("resistance",):
+            self._add(f"{place}/{stage}", stage, subject, sampled, emulators)
+        samples = self._simulate(place, subject, study, physics, emulators)
+        self._add(f"{place}/surrogate", "surrogate", subject, sampled, emulators | {"samples": samples})
+        if scenario.annual_rate and not self._external:
+            rated = physics | {"scenarios": [scenario.model_copy(update={"name": "scenario"})]}
+            part = _part(
+                study,
+                **rated,
+                analysis=self._analysis,
+                code=Code.model_construct(target_beta=study.code.target_beta),
+            )
+            self._add(f"{place}/advice", "advice", subject, part, {"samples": samples})
+
+    def _plan_emulators(self, place: str, subject: str, study: Study, scenario: Scenario) -> dict[str, Job]:
+        emulators = {}
+        for index, (name, component) in enumerate(study.components.items()):
+            if isinstance(component, External) and component.method == "surrogate":
+                sections = {"blast": study.blast, "scenarios": [scenario], "components": {name: component}}
+                analysis = Analysis.model_construct(seed=study.analysis.seed)
+                part = _part(
+                    study,
+                    **sections,
+                    structure=study.structure if component.member else None,
+                    analysis=analysis,
+                )
+                job = self._add(
+                    f"{place}/emulator {index}", "emulator", f"{name} in {subject}", part, {}, component=name
+                )
+                emulators[EMULATOR + name] = job
+        return emulators
+
+    def _plan_charts(self) -> list[list[str]]:
+        """Returns the scenarios that each chart stands for."""
+        if any(component.method == "direct" for component in self._external.values()):
+            return []
+        ranges, groups = charts.spanning(self._study)
+        for index, (_, study) in enumerate(groups[:_MOST_CHARTS]):
+            place, subject = f"charts/{index}", "the range of mass and standoff"
+            physics = {
+                "blast": study.blast,
+                "scenarios": study.scenarios,
+                "components": study.components,
+                "structure": study.structure,
+            }
+            part = _part(study, **physics, analysis=Analysis.model_construct(seed=study.analysis.seed))
+            emulators = self._plan_emulators(place, subject, study, study.scenarios[0])
+            self._add(f"{place}/chart", "chart", subject, part, emulators, ranges=ranges.tolist())
+        return [names for names, _ in groups[:_MOST_CHARTS]]
 
 
 def _part(study: Study, **sections: Any) -> dict[str, Any]:
@@ -133,4 +284,4 @@ def source_digest(with_report: bool) -> str:
 @cache
 def versions() -> dict[str, str]:
     own = {"blastrel": blastrel.__version__, "python": platform.python_version()}
-    return own | {name: metadata.version(name) for name in _LIBRARIES}
+    return own | {name: found.version for name in _LIBRARIES for found in metadata.distributions(name=name)}

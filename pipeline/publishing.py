@@ -1,30 +1,48 @@
-"""Copies a finished report out of the cache to the names that users open."""
+"""Takes a finished report out of the cache, to the names that users open."""
 
 import filecmp
-import shutil
-import sys
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from blastrel.pipeline.store import replacing
+from blastrel.pipeline import store
 
-# Each file in the results folder, and its suffix in the cache.
-PRODUCTS = {"results.h5": ".h5", "summary.csv": ".csv", "summary.json": ".summary", "report.html": ".html"}
+RESULTS = "results.h5"
+# The group of the report's HDF5 file that holds the other files, by their names in the results folder.
+FILES = "files"
+_UNFINISHED = "UNFINISHED.txt"
 
 
 def is_published(folder: Path, report: str) -> bool:
     """`report` is the report job's output, relative to `folder`."""
-    pairs = [((folder / report).with_suffix(suffix), folder / name) for name, suffix in PRODUCTS.items()]
-    return all(
-        cached.is_file() and copy.is_file() and filecmp.cmp(cached, copy, shallow=False)
-        for cached, copy in pairs
+    try:
+        return (
+            not (folder / _UNFINISHED).exists()
+            and filecmp.cmp(folder / report, folder / RESULTS, shallow=False)
+            and all(
+                (folder / name).read_bytes() == content
+                for name, content in store.read(folder / report, FILES).items()
+            )
+        )
+    except (OSError, KeyError):
+        return False
+
+
+def mark_unfinished(folder: Path) -> None:
+    (folder / _UNFINISHED).write_text(
+        "The last run into this folder has not finished. Any report and results here are from an earlier one.\n",
+        encoding="utf-8",
     )
 
 
 def publish(folder: Path, report: str) -> None:
-    for name, suffix in PRODUCTS.items():
-        with replacing(folder / name) as temporary:
-            shutil.copyfile((folder / report).with_suffix(suffix), temporary)
-
-
-if __name__ == "__main__":
-    publish(Path.cwd(), sys.argv[1])
+    """All files are written before any is replaced, so that a full disk leaves the last report whole."""
+    files, earlier = store.read(folder / report, FILES) | {RESULTS: (folder / report).read_bytes()}, {}
+    with suppress(OSError, KeyError):
+        earlier = store.read(folder / RESULTS, FILES)
+    with ExitStack() as replacements:
+        for name, content in files.items():
+            replacements.enter_context(store.replacing(folder / name)).write_bytes(content)
+    for figure in (folder / "figures").glob("*.svg"):
+        if f"figures/{figure.name}" in earlier.keys() - files.keys():
+            figure.unlink()
+    (folder / _UNFINISHED).unlink(missing_ok=True)

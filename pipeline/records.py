@@ -4,26 +4,42 @@ from blastrel.pipeline.store import Record
 from blastrel.reliability.result import Bounds, Estimate
 
 _FIELDS = ("pf", "beta", "interval", "calls", "method", "status")
+_BOUNDS = ("bounds", "family_bounds")
 
 
 def to_record(estimate: Estimate) -> Record:
     record = {name: getattr(estimate, name) for name in _FIELDS}
-    if estimate.bounds:
-        record["bounds"] = {side: to_record(bound) for side, bound in estimate.bounds._asdict().items()}
+    for name in _BOUNDS:
+        if bounds := getattr(estimate, name):
+            record[name] = {side: to_record(bound) for side, bound in bounds._asdict().items()}
     if estimate.warnings:
         record["warnings"] = list(estimate.warnings)
     return record | dict(estimate.details)
 
 
 def from_record(record: Record) -> Estimate:
-    """The estimate without its details."""
-    ends, bounds = record["interval"], record.get("bounds")
+    ends = record["interval"]
+    bounds, family_bounds = (
+        Bounds(from_record(pair["lower"]), from_record(pair["upper"])) if (pair := record.get(name)) else None
+        for name in _BOUNDS
+    )
     return Estimate(
         record["pf"],
         None if ends is None else (float(ends[0]), float(ends[1])),
         record["calls"],
         record["method"],
         record["status"],
-        Bounds(from_record(bounds["lower"]), from_record(bounds["upper"])) if bounds else None,
+        bounds,
         tuple(record.get("warnings", ())),
+        {key: value for key, value in record.items() if key not in (*_FIELDS, *_BOUNDS, "warnings")},
+        family_bounds,
     )
+
+
+def extent(estimate: Estimate) -> tuple[float, float]:
+    """The least and greatest pf that the intervals and bounds allow. One that did not converge allows any."""
+    parts = [estimate, *(estimate.bounds or ())]
+    if any(part.status == "not_converged" for part in parts):
+        return 0.0, 1.0
+    ends = [end for part in parts for end in part.interval or (part.pf,)]
+    return min(ends), max(ends)

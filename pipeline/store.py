@@ -1,6 +1,7 @@
 """Nested results in HDF5, with units and provenance as attributes. docs/results.md describes the layout."""
 
-import os
+import io
+import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,7 +25,7 @@ class Measured(NamedTuple):
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary name that becomes `path` once it is written, so that no partial file is ever seen there."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.part")
+    temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.part")
     try:
         yield temporary
         temporary.replace(path)
@@ -33,16 +34,29 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write(path: Path, record: Record, provenance: Mapping[str, Any]) -> None:
-    with replacing(path) as temporary, h5py.File(temporary, "w", track_order=True) as file:
+    """It is built in memory, so that a full disk is an ordinary OSError and not a fault inside HDF5."""
+    image = io.BytesIO()
+    with h5py.File(image, "w", track_order=True) as file:
         file.attrs.update(provenance)
         for key, value in record.items():
             _write(file, key, value)
+    with replacing(path) as temporary:
+        temporary.write_bytes(image.getbuffer())
 
 
-def read(path: Path) -> Record:
+def read(path: Path, group: str = "/", without: str = "") -> Record:
     """The record as it was written, with plain values in place of `Measured` ones."""
     with h5py.File(path, "r", locking=False) as file:
-        return _read(file)
+        return {unquote(name): _read(child) for name, child in file[group].items() if name != without}
+
+
+def is_whole(path: Path) -> bool:
+    """HDF5 notices a truncated file as it opens it."""
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            return bool(file.attrs["key"] == path.stem)
+    except (OSError, KeyError, RuntimeError):
+        return False
 
 
 def _escaped(key: str) -> str:
@@ -63,6 +77,10 @@ def _write(group: h5py.Group, key: str, value: Any) -> None:
             child.attrs["list"] = True
         for child_key, item in enumerate(value) if is_list else value.items():
             _write(child, str(child_key), item)
+    elif isinstance(value, bytes):
+        group.create_dataset(
+            name, data=np.frombuffer(value, np.uint8), compression="gzip", compression_opts=1
+        )
     elif value is None:
         group[name] = h5py.Empty("f8")
     elif isinstance(value, str) or (is_list and all(isinstance(item, str) for item in value)):
@@ -79,4 +97,6 @@ def _read(node: h5py.Group | h5py.Dataset) -> Any:
         return None
     if node.dtype.kind == "O":
         return np.asarray(node.asstr()[()]).tolist()
+    if node.dtype == np.uint8:
+        return node[()].tobytes()
     return node[()] if node.shape else node[()].item()

@@ -1,38 +1,38 @@
 """What the terminal shows: the closing table of verdicts, and the echo of a checked study."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+import numpy as np
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
 from blastrel.pipeline import formatting
-from blastrel.pipeline.study.expression import Expression
 from blastrel.pipeline.study.loading import LoadedStudy
-from blastrel.pipeline.study.schema import expressions
-from blastrel.pipeline.study.units import NUMBER, si_unit
+from blastrel.pipeline.study.schema import Scenario, expressions
+from blastrel.pipeline.study.units import NUMBER, Dimension, si_unit
 
 _WARNINGS_SHOWN = 5
 
 
-def _console() -> Console:
+def console() -> Console:
     """Users' names are text, not rich's markup."""
-    console = Console(markup=False, emoji=False, highlight=False)
-    if not console.is_terminal:
-        console.width = 120
-    return console
+    terminal = Console(markup=False, emoji=False, highlight=False)
+    if not terminal.is_terminal:
+        terminal.width = 120
+    return terminal
 
 
-def show(console: Console, text: str | Table) -> None:
+def show(terminal: Console, text: str | Table) -> None:
     """A character that the terminal's encoding lacks must not end a finished run in a traceback."""
     if isinstance(text, str):
-        text = text.encode(console.encoding, "replace").decode(console.encoding)
+        text = text.encode(terminal.encoding, "replace").decode(terminal.encoding)
     try:
-        console.print(text, soft_wrap=isinstance(text, str))
+        terminal.print(text, soft_wrap=isinstance(text, str))
     except UnicodeEncodeError:
-        console.print("(This terminal cannot show the table; see the report.)")
+        terminal.print("(This terminal cannot show the table; see the report.)")
 
 
 def _table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> Table:
@@ -45,7 +45,7 @@ def _table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> Table:
 
 
 def show_verdicts(folder: Path) -> None:
-    summary, console = json.loads((folder / "summary.json").read_text(encoding="utf-8")), _console()
+    summary, terminal = json.loads((folder / "summary.json").read_text(encoding="utf-8")), console()
     static = dict(summary.get("limit_states", {}))
     if "system" in summary and "scenarios" not in summary:
         static |= {f"level {name}": level for name, level in summary["system"]["levels"].items()}
@@ -61,7 +61,7 @@ def show_verdicts(folder: Path) -> None:
             )
             for name, one in static.items()
         ]
-        show(console, _table(("", "pf", "beta", "95 % interval", "status"), rows))
+        show(terminal, _table(("", "pf", "beta", "95 % interval", "status"), rows))
     if "scenarios" in summary:
         headings = ("scenario", "P(failure|event)", "yearly beta", "verdict")
         verdicts = [
@@ -73,59 +73,81 @@ def show_verdicts(folder: Path) -> None:
             )
             for name, one in summary["scenarios"].items()
         ]
-        show(console, _table(headings, verdicts))
+        show(terminal, _table(headings, verdicts))
     for warning in summary["warnings"][:_WARNINGS_SHOWN]:
-        show(console, f"Warning: {warning}")
+        show(terminal, f"Warning: {warning}")
     if (further := len(summary["warnings"]) - _WARNINGS_SHOWN) > 0:
-        show(console, f"The report has {further} more warnings.")
+        show(terminal, f"The report has {further} more warnings.")
+    for name, one in summary.get("scenarios", {}).items():
+        if remedies := formatting.remedies(one.get("advice", {})):
+            show(terminal, f"{name} would meet the target with {', or '.join(remedies)}.")
     total = ""
     if "annual" in summary:
         total = f" (yearly beta {formatting.beta_of(summary['annual'])}, target {summary['target']['beta']})"
-    show(console, f"Verdict: {summary['verdict']}{total}\nReport:  {folder / 'report.html'}")
+    show(terminal, f"Verdict: {summary['verdict']}{total}\nReport:  {folder / 'report.html'}")
 
 
 def show_study(loaded: LoadedStudy, path: Path) -> None:
-    study, console = loaded.study, _console()
-    show(console, f"{path} is a valid study: {study.title}")
+    study, terminal = loaded.study, console()
+    show(terminal, f"{path} is a valid study: {study.title}")
     if study.variables:
         variables = [
             (
                 name,
-                variable.dist,
+                variable.typed.dist,
                 ", ".join(
-                    f"{key} {' to '.join(_in_si(end, end.constant) for end in ends)}"
-                    for key, ends in variable.parameters.items()
+                    f"{key} {' to '.join(_in_si(NUMBER if key in ('cov', 'bias') else variable.dimension, end) for end in np.atleast_1d(ends))}"
+                    for key, ends in variable.typed.parameters.items()
                 ),
             )
             for name, variable in study.variables.items()
         ]
-        show(console, _table(("variable", "distribution", "in SI units"), variables))
+        show(terminal, _table(("variable", "distribution", "in SI units"), variables))
     for *names, value in study.correlations:
-        show(console, f"Correlation of {', '.join(names)}: {value:g}")
-    means = study.joint(study).means()
+        show(terminal, f"Correlation of {', '.join(names)}: {value:g}")
+    means = study.means()
     values = [
         (
             ".".join(str(key + 1 if isinstance(key, int) else key) for key in location),
             one.text,
-            _in_si(one, one(means, 1).item()),
+            _in_si(one.dimension or NUMBER, one(means, 1).item()),
         )
         for location, one in expressions(study)
         if location[0] != "variables" and (study.scenarios or location[0] not in ("blast", "code"))
     ]
-    show(console, _table(("key", "value", "at the means, in SI units"), values))
+    show(
+        terminal,
+        "\n".join(
+            ["At the means, in SI units:", *(f"  {key}: {text} = {value}" for key, text, value in values)]
+        ),
+    )
     for scenario in study.scenarios:
         rate = f"{scenario.annual_rate:g} a year" if scenario.annual_rate else "no rate"
-        show(console, f"Scenario {scenario.name}: {scenario.burst} burst, {rate}")
+        show(terminal, f"Scenario {scenario.name}: {_load_of(scenario)}, {rate}")
     analysis = study.analysis
     show(
-        console,
+        terminal,
         f"Methods: {', '.join(analysis.methods)}; at most {analysis.max_calls} calls an estimate; "
         f"seed {analysis.seed}; consequence class {study.code.consequence_class}",
     )
     for warning in loaded.warnings:
-        show(console, f"Warning: {warning}")
+        show(terminal, f"Warning: {warning}")
 
 
-def _in_si(expression: Expression, value: float) -> str:
-    dimension = expression.dimension or NUMBER
+def _in_si(dimension: Dimension, value: float) -> str:
     return f"{value:.6g}" if dimension == NUMBER else f"{value:.6g} {si_unit(dimension)}"
+
+
+def _load_of(scenario: Scenario) -> str:
+    if not scenario.pressure:
+        return f"{scenario.burst} burst"
+    times, pressures = (scenario.pressure.columns[name] for name in ("time", "pressure"))
+    return f"{len(times)} points over {times[-1] - times[0]:.6g} s, up to {max(pressures):.6g} Pa"
+
+
+def show_runs(most_runs: Mapping[str, int]) -> None:
+    for name, runs in most_runs.items():
+        show(
+            console(),
+            f"`{name}` needs at most {runs:,} runs of its solver; those that are stored are not repeated.",
+        )

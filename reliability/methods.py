@@ -18,10 +18,12 @@ from blastrel.reliability.estimators.monte_carlo import monte_carlo
 from blastrel.reliability.estimators.sorm import sorm
 from blastrel.reliability.estimators.stratified import refined_stratified, targeted
 from blastrel.reliability.estimators.subset import subset
-from blastrel.reliability.intervals import with_bounds
+from blastrel.reliability.intervals.bounds import Scope, with_bounds
 from blastrel.reliability.problem import Problem
 from blastrel.reliability.result import Estimate
 from blastrel.reliability.sampling.points import DESIGNS
+from blastrel.reliability.surrogates.active import surrogate
+from blastrel.reliability.surrogates.learners import KINDS
 from blastrel.reliability.variables.joint import Correlations, Descriptions, JointDistribution, LimitState
 from blastrel.reliability.variables.variable import suggestion
 
@@ -29,7 +31,7 @@ Estimator: TypeAlias = Callable[[Problem, np.random.Generator], Estimate]
 
 _WITH_DESIGNS = (monte_carlo, importance, asymptotic, enhanced, subset)
 _WITH_PUBLISHED = (targeted, failure_sampling)
-_PLAIN = (auto, form, sorm, cross_entropy, adaptive_importance, refined_stratified)
+_PLAIN = (auto, form, sorm, cross_entropy, adaptive_importance, refined_stratified, surrogate)
 
 # A variant is written after a colon, as in "subset:latin_hypercube".
 METHODS: dict[str, Estimator] = {
@@ -40,6 +42,7 @@ METHODS: dict[str, Estimator] = {
         for design in DESIGNS
     },
     **{f"{method.__name__}:published": partial(method, published=True) for method in _WITH_PUBLISHED},
+    **{f"surrogate:{kind}": partial(surrogate, kind=kind) for kind in KINDS},
 }
 
 
@@ -86,12 +89,13 @@ def estimate_joint(
     max_calls: int,
     seed: int | None,
     control: str | None = None,
+    scope: Scope = "family",
 ) -> Estimate:
     run = partial(
         _run, check_method(method), np.random.SeedSequence(seed), control if control in joint.names else None
     )
     if joint.boxes:
-        return with_bounds(limit_state, joint, max_calls, run)
+        return with_bounds(limit_state, joint, max_calls, run, np.random.default_rng(seed), scope)
     return run(Problem.of(limit_state, joint, max_calls))
 
 

@@ -48,7 +48,8 @@ class Estimate:
 
     `interval` is None for a method that has none. `status` is "ok"; "bound" if no failure was seen, when
     `pf` is the interval's upper end; or "not_converged", when the figures must not be relied on and
-    `warnings` says why. `details` holds what is particular to the method.
+    `warnings` says why. `details` holds what is particular to the method. With probability boxes, `bounds` are over
+    every distribution inside the boxes, and `family_bounds` over the named distributions alone.
     """
 
     pf: float
@@ -59,6 +60,7 @@ class Estimate:
     bounds: Bounds | None = None
     warnings: tuple[str, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    family_bounds: Bounds | None = None
     _sample: WeightedSample | None = field(default=None, repr=False, compare=False)
 
     @property

@@ -19,7 +19,7 @@ def imports(folder):
 @pytest.mark.parametrize("folder", ["blast", "structures", "reliability"])
 def test_the_three_libraries_stand_alone(folder):
     own = [name.split(".")[1] for _, name in imports(folder) if name.startswith("blastrel.")]
-    assert set(own) == {folder, "_arrays"}
+    assert {folder} <= set(own) <= {folder, "_arrays", "_compiling"}
 
 
 def test_no_stage_imports_the_report_whose_code_its_cache_key_leaves_out():

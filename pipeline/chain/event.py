@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from blastrel._arrays import Array, Indices, Mask
-from blastrel.pipeline.chain.exposure import Exposure, margins_of
-from blastrel.pipeline.chain.structure import DamagedStructure
-from blastrel.pipeline.chain.structure_model import StructureModel
+from blastrel.pipeline.chain.components import exposure_of
+from blastrel.pipeline.chain.exposure import select
+from blastrel.pipeline.chain.hooks import Hooks
+from blastrel.pipeline.chain.structure import DamagedStructure, DamageStates
+from blastrel.pipeline.chain.together import Together
 from blastrel.pipeline.study.schema import Scenario, Study
 from blastrel.reliability.variables.joint import Values
 
@@ -18,10 +20,6 @@ _SCATTER_RANGE = (0.02, 2.0)
 def sample_count(values: Values) -> int:
     """With no variables there is one sample."""
     return len(next(iter(values.values()), (None,)))
-
-
-def select(values: Values, rows: Indices | Mask) -> Values:
-    return {name: column[rows] for name, column in values.items()}
 
 
 class Event:
@@ -36,19 +34,22 @@ class Event:
         scenario: Scenario | None,
         removed: frozenset[str] = frozenset(),
         limits: tuple[str, ...] = ("collapse",),
+        hooks: Hooks | None = None,
     ) -> None:
         self._study, self._removed, self._limits = study, removed, limits
-        self._model = StructureModel(study) if study.structure else None
-        self._states: dict[frozenset[str], DamagedStructure] = {}
+        self._model = DamageStates.of(study) if study.structure else None
+        self.hooks = hooks or Hooks()
         components = {
             name: component
             for name, component in study.components.items()
             if scenario and (component.member is not None or not study.structure)
         }
-        self.exposures = {name: Exposure(study, scenario, name) for name in components if scenario}
-        blast = (study.blast, scenario, components) if components else ()
-        self.joint = study.joint(blast, study.structure)
-        self.damage_joint = study.joint(blast)
+        self.exposures = {
+            name: exposure_of(study, scenario, name, self.hooks) for name in components if scenario
+        }
+        self._together = Together(list(self.exposures.values()))
+        exposed = [frozenset(exposure.joint.names) for exposure in self.exposures.values()]
+        self.joint, self.damage_joint = study.joint(*exposed, study.structure), study.joint(*exposed)
 
     @property
     def needs_mechanisms(self) -> bool:
@@ -58,14 +59,19 @@ class Event:
         )
 
     @property
+    def mechanisms_known(self) -> int:
+        return self._model.mechanisms_known if self._model else 0
+
+    @property
     def calibration_calls(self) -> int:
         return 2 * self.joint.dimension
 
     def component_margins(self, values: Values) -> Array:
         """One component a row."""
-        return (
-            margins_of(list(self.exposures.values()), values, sample_count(values)) / self._scatter[:-1, None]
-        )
+        return self._unscaled(values) / self._scatter[:-1, None]
+
+    def _unscaled(self, values: Values) -> Array:
+        return self._together.margins(values, sample_count(values))
 
     @cached_property
     def _scatter(self) -> Array:
@@ -81,7 +87,7 @@ class Event:
             self.joint.from_normal(np.vstack([np.eye(dimension), -np.eye(dimension)])),
             2 * dimension,
         )
-        margins = list(margins_of(list(self.exposures.values()), values, count))
+        margins = list(self._unscaled(values))
         margins.append(self.state(()).margin(values, count) if self._model else np.zeros(count))
         above, below = np.split(np.array(margins), 2, axis=1)
         return np.clip(np.nan_to_num(np.linalg.norm(above - below, axis=1) / 2), *_SCATTER_RANGE)
@@ -119,11 +125,8 @@ class Event:
             state.solve_exactly(state.quantities(select(values, rows), len(rows)))
 
     def state(self, lost_components: tuple[str, ...]) -> DamagedStructure:
-        members = frozenset(self.members_of(lost_components))
-        if members not in self._states:
-            assert self._model is not None
-            self._states[members] = DamagedStructure(self._model, members | self._removed, self._limits)
-        return self._states[members]
+        assert self._model is not None
+        return self._model.without(frozenset(self.members_of(lost_components)) | self._removed, self._limits)
 
     def members_of(self, components: tuple[str, ...]) -> list[str]:
         return list(

@@ -1,42 +1,53 @@
 """Direct simulation of the study's limit states, with the checks that go with it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from blastrel.pipeline.chain.event import Event, select
+from blastrel.pipeline.chain.event import Event
+from blastrel.pipeline.chain.exposure import select
 from blastrel.pipeline.records import to_record
 from blastrel.pipeline.store import Record
 from blastrel.pipeline.study.schema import Analysis
+from blastrel.reliability.intervals.bounds import Scope
 from blastrel.reliability.methods import estimate_joint
 from blastrel.reliability.problem import Problem
 from blastrel.reliability.result import Estimate, WeightedSample
 from blastrel.reliability.variables.joint import JointDistribution, LimitState
 
 DIRECT = "auto"
-_SCOUTING_SHARE = 0.1
+_SCOUTING_SHARE, _MOST_SCOUTING = 0.1, 10_000
 _PROGRAMMES = 96  # fresh ones in each round of a check
 _CHECK_ROUNDS = 6
+_SKETCH_CALLS = 2000
 _CRUDE_SAMPLES = 20_000
 _TOLERATED_MISS = 0.05
 
 
-def simulate(limit_state: LimitState, joint: JointDistribution, analysis: Analysis) -> Estimate:
-    return estimate_joint(limit_state, joint, DIRECT, analysis.max_calls, analysis.seed)
+def simulate(
+    limit_state: LimitState, joint: JointDistribution, analysis: Analysis, scope: Scope = "family"
+) -> Estimate:
+    return estimate_joint(limit_state, joint, DIRECT, analysis.max_calls, analysis.seed, scope=scope)
 
 
-def simulate_event(event: Event, analysis: Analysis) -> Estimate:
+def sketch(event: Event, joint: JointDistribution, seed: int) -> Estimate:
+    """A quick estimate, of the upper bound if there are boxes, for a search or a fit whose result `auto` then checks."""
+    return estimate_joint(event.margin, joint, "cross_entropy", _SKETCH_CALLS, seed, scope="upper")
+
+
+def simulate_event(event: Event, analysis: Analysis, scope: Scope = "family") -> Estimate:
     budget = max(analysis.max_calls - event.calibration_calls, analysis.max_calls // 2)
     analysis = analysis.model_copy(update={"max_calls": budget})
     result = (
-        _simulate_collapse(event, analysis)
+        _simulate_collapse(event, analysis, scope)
         if event.needs_mechanisms
-        else simulate(event.margin, event.joint, analysis)
+        else simulate(event.margin, event.joint, analysis, scope)
     )
     return replace(result, calls=result.calls + event.calibration_calls)
 
 
-def _simulate_collapse(event: Event, analysis: Analysis) -> Estimate:
+def _simulate_collapse(event: Event, analysis: Analysis, scope: Scope) -> Estimate:
     """A short run shows where collapse is likely, so that the mechanisms there are known before the main
     run. Fresh linear programmes on the main run's own samples then check that none that matters was missed."""
     joint, rng = event.joint, np.random.default_rng(analysis.seed)
@@ -44,14 +55,16 @@ def _simulate_collapse(event: Event, analysis: Analysis) -> Estimate:
         event.margin,
         joint.at_midpoints(),
         DIRECT,
-        int(_SCOUTING_SHARE * analysis.max_calls),
+        min(int(_SCOUTING_SHARE * analysis.max_calls), _MOST_SCOUTING),
         analysis.seed + 1,
     )
     if scout._sample is None:  # nothing is random, so the one sample can be solved exactly
         event.solve_exactly(joint.means())
     else:
         _missed(event, scout._sample, rng)
-    result = estimate_joint(event.margin, joint, DIRECT, analysis.max_calls - scout.calls, analysis.seed)
+    result = estimate_joint(
+        event.margin, joint, DIRECT, analysis.max_calls - scout.calls, analysis.seed, scope=scope
+    )
     result = replace(result, calls=result.calls + scout.calls)
     if result._sample is None or result.interval is None:
         return result
@@ -81,8 +94,11 @@ def _missed(event: Event, sample: WeightedSample, rng: np.random.Generator) -> t
         # Half are drawn from the samples nearest to collapse, and half from all.
         near = safe[np.argsort(margins[safe])[: max(_PROGRAMMES, len(safe) // 10)]]
         chosen = np.unique([rng.choice(rows, _PROGRAMMES // 2) for rows in (near, safe)])
+        known = event.mechanisms_known
         event.solve_exactly(select(values, chosen))
         unchecked[chosen], solved = False, solved + len(chosen)
+        if event.mechanisms_known == known:
+            break
         before, margins = margins, event.margin(values)
         if not ((before > 0) & ~(margins > 0)).any():
             break
@@ -90,19 +106,23 @@ def _missed(event: Event, sample: WeightedSample, rng: np.random.Generator) -> t
 
 
 def by_every_method(
-    limit_state: LimitState, joint: JointDistribution, analysis: Analysis, direct: Estimate
+    limit_state: LimitState,
+    joint: JointDistribution,
+    analysis: Analysis,
+    direct: Estimate,
+    amend: Callable[[Estimate], Estimate] = lambda estimate: estimate,
 ) -> Record:
     """The first method's estimate, with all of them and the direct simulation under `methods`."""
-    results = {
-        method: to_record(
-            direct
-            if method == DIRECT
-            else estimate_joint(
-                limit_state, joint, method, analysis.max_calls, analysis.seed, analysis.control_variable
-            )
+
+    def by(method: str) -> Estimate:
+        if method == DIRECT:
+            return direct
+        scope: Scope = "family" if direct.family_bounds else "free"
+        return estimate_joint(
+            limit_state, joint, method, analysis.max_calls, analysis.seed, analysis.control_variable, scope
         )
-        for method in dict.fromkeys([*analysis.methods, DIRECT])
-    }
+
+    results = {method: to_record(amend(by(method))) for method in dict.fromkeys([*analysis.methods, DIRECT])}
     return results[analysis.methods[0]] | {"methods": results}
 
 

@@ -43,6 +43,11 @@ class StructureMargins:
         element = self._structure.elements[index]
         return f"{element.name} ({element.senses[sense < 0]})"
 
+    def place(self, label: Hashable) -> tuple[str, float] | None:
+        """The member, and how far along it the failure lies."""
+        subject = self._structure.elements[cast(Yielding, label).element].subject
+        return (subject.member, subject.position) if isinstance(subject, Check) else None
+
     def margins(self, failed: tuple[Hashable, ...]) -> Margins:
         structure, held = self._structure, cast(tuple[Yielding, ...], failed)
         effects, count = self.load_effects(held), len(structure.elements)

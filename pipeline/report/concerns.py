@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from blastrel.pipeline.report.listing import entries
 from blastrel.pipeline.store import Record
@@ -13,10 +14,12 @@ AGREEMENT = 0.1
 # whatever the figure.
 _CERTAIN, _NEVER = -2.5, 8.0
 _NOTABLE_SHARE = 1e-3
+_PLACES_NAMED = 6
 _BEYOND_THE_MODEL = {
     "too_near": "are nearer than the blast fits reach, and count as failed",
     "fireball": "lie inside the fireball (Z < 1), where the load is indicative only",
     "too_far": "are farther than the blast fits reach, and take the load at Z = 40",
+    "outside_table": "lie outside the table of runs, where the response is extrapolated",
     "unphysical": "make a positive quantity zero or negative, and count as failed (truncate the variable)",
 }
 
@@ -32,24 +35,57 @@ def disagreement(estimate: Record, direct: Record) -> float:
     return gap if abs(gap) > AGREEMENT else 0.0
 
 
-def concerns(summary: Record) -> list[str]:
-    places: defaultdict[str, list[str]] = defaultdict(list)
-    disagreements = []
+class Concerns(NamedTuple):
+    """`weakening` bear on the figures that decide the verdict; `remarks` only on approximations and explanations."""
+
+    weakening: list[str]
+    remarks: list[str]
+
+
+def concerns(summary: Record) -> Concerns:
+    places: defaultdict[tuple[bool, str], list[str]] = defaultdict(list)
+    found = Concerns([*_failed_runs(summary), *_out_of_range(summary), *_enclosure(summary)], [])
     for entry in entries(summary):
         estimate = entry.estimate
+        decides = entry.quantity in (
+            "failure",
+            "collapse",
+            "failure given the event",
+        ) and not entry.subject.startswith("component")
         for side, part in {"": estimate, **estimate.get("bounds", {})}.items():
             for warning in part.get("warnings", ()):
                 prefix = "Not converged: " if part["status"] == "not_converged" else "Note: "
-                places[prefix + warning].append(entry.place + (f" ({side} bound)" if side else ""))
+                places[decides, prefix + warning].append(entry.place + (f" ({side} bound)" if side else ""))
         if entry.direct and (gap := disagreement(estimate, entry.direct)):
             side = "less safe than it suggests" if gap > 0 else "safer than it suggests"
-            found, direct = (reliability_index(one["pf"]) for one in (estimate, entry.direct))
-            disagreements.append(
-                f"Disagreement: {entry.place} gives β = {found:.2f}, but direct simulation gives {direct:.2f}: "
+            approximate, direct = (reliability_index(one["pf"]) for one in (estimate, entry.direct))
+            # One that finds more failure than the simulation did may have seen something that the simulation missed.
+            (
+                found.weakening
+                if gap < 0 and entry.direct["status"] == "ok" and "damage" not in entry.quantity
+                else found.remarks
+            ).append(
+                f"Disagreement: {entry.place} gives β = {approximate:.2f}, but direct simulation gives {direct:.2f}: "
                 f"the structure is {side}."
             )
-    grouped = [f"{message}. Affects: {'; '.join(where)}." for message, where in places.items()]
-    return [*_out_of_range(summary), *grouped, *disagreements]
+    for (decides, message), where in places.items():
+        further = f"; and {len(where) - _PLACES_NAMED} more" if len(where) > _PLACES_NAMED else ""
+        found[not decides].append(f"{message}. Affects: {'; '.join(where[:_PLACES_NAMED])}{further}.")
+    return found
+
+
+def _failed_runs(summary: Record) -> Iterator[str]:
+    for name, runs in summary.get("solver_runs", {}).items():
+        if runs["failed"]:
+            yield (
+                f"{runs['failed']} of the {runs['runs']} runs of {name} gave no result, and none of them counts as safe: "
+                f"{'; '.join(runs['causes'])}. Their files are in {runs['folder']}."
+            )
+
+
+def _enclosure(summary: Record) -> Iterator[str]:
+    if fault := summary.get("system", {}).get("enclosure", {}).get("fault"):
+        yield f"There is no enclosure of the bars' forces: {fault}."
 
 
 def _out_of_range(summary: Record) -> Iterator[str]:
@@ -57,8 +93,14 @@ def _out_of_range(summary: Record) -> Iterator[str]:
         for kind, meaning in _BEYOND_THE_MODEL.items():
             shares = {"the scenario": scenario["out_of_range"].get(kind, 0.0)}
             shares |= {
-                f"component {key}": one["out_of_range"][kind] for key, one in scenario["components"].items()
+                f"component {key}": one["out_of_range"].get(kind, 0.0)
+                for key, one in scenario["components"].items()
             }
+            shares = (
+                dict(list(shares.items())[:1])
+                if len(shares) == 2 and "damage_states" not in scenario
+                else shares
+            )
             notable = [
                 f"{share:.1%} of pf for {what}" for what, share in shares.items() if share >= _NOTABLE_SHARE
             ]

@@ -1,9 +1,11 @@
-"""Every estimate of a summary as one flat list, and that list as CSV."""
+"""Every estimate of a summary as one flat list."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from blastrel.pipeline.store import Record
+
+_PERIODS = {"annual": "failure in a year", "design_life": "failure in the design life"}
 
 
 class Entry(NamedTuple):
@@ -38,7 +40,7 @@ def entries(summary: Record) -> Iterator[Entry]:
             yield Entry("", "intact structure", "loss of function", functionality["failure"])
     for name, scenario in summary.get("scenarios", {}).items():
         yield from _of_scenario(name, scenario)
-    for key, quantity in (("annual", "failure in a year"), ("design_life", "failure in the design life")):
+    for key, quantity in _PERIODS.items():
         if key in summary:
             yield Entry("", "all scenarios", quantity, summary[key])
 
@@ -59,8 +61,12 @@ def _of_scenario(name: str, scenario: Record) -> Iterator[Entry]:
     if "failure_by_damage_states" in scenario:
         yield Entry(name, "", "sum over damage states", scenario["failure_by_damage_states"], direct)
     yield Entry(name, "", "surrogate", scenario["surrogate"], direct)
-    if "annual" in scenario:
-        yield Entry(name, "", "failure in a year", scenario["annual"])
+    for key, quantity in _PERIODS.items():
+        if key in scenario:
+            yield Entry(name, "", quantity, scenario[key])
+    for remedy, found in scenario.get("advice", {}).items():
+        if found["value"]:
+            yield Entry(name, "", f"failure with {remedy} {found['value']:g}", found["failure"])
 
 
 def _by_method(scenario: str, subject: str, quantity: str, failure: Record) -> Iterator[Entry]:
@@ -69,35 +75,3 @@ def _by_method(scenario: str, subject: str, quantity: str, failure: Record) -> I
             yield Entry(scenario, subject, quantity, estimate)
         else:
             yield Entry(scenario, subject, f"{quantity} by {method}", estimate, failure["methods"]["auto"])
-
-
-def as_csv(summary: Record) -> str:
-    import pandas as pd
-
-    rows = []
-    for entry in entries(summary):
-        estimate = entry.estimate
-        low, high = estimate["interval"] or (None, None)
-        bounds = {side: bound["pf"] for side, bound in estimate.get("bounds", {}).items()}
-        judged = summary["scenarios"][entry.scenario] if entry.scenario else summary
-        rows.append(
-            {
-                "scenario": _as_text(entry.scenario),
-                "subject": _as_text(entry.subject),
-                "quantity": entry.quantity,
-                "pf": estimate["pf"],
-                "beta": estimate["beta"],
-                "interval_low": low,
-                "interval_high": high,
-                "bound_lower": bounds.get("lower"),
-                "bound_upper": bounds.get("upper"),
-                **{key: estimate[key] for key in ("calls", "method", "status")},
-                "verdict": judged["verdict"] if estimate is judged.get("annual") else "",
-            }
-        )
-    return pd.DataFrame(rows).to_csv(index=False, float_format="%.6g", lineterminator="\n")
-
-
-def _as_text(name: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name

@@ -1,12 +1,11 @@
-"""The last job: writes the page, the JSON and the CSV beside its HDF5 file, which takes in all the others."""
+"""The last job. Its HDF5 file takes in all the others, and holds the page and the tables until they are published."""
 
 import json
 from typing import Any
 
-from blastrel.pipeline import store
+from blastrel.pipeline import publishing, store
 from blastrel.pipeline.job import Task
-from blastrel.pipeline.publishing import PRODUCTS
-from blastrel.pipeline.report.listing import as_csv
+from blastrel.pipeline.report import figures, spreadsheets
 from blastrel.pipeline.report.page import render
 from blastrel.pipeline.report.summary import summarise
 from blastrel.pipeline.store import Record
@@ -25,18 +24,31 @@ def run(task: Task) -> Record:
         for job, item in items.items():
             section, *position, stage = job.split("/")
             branch = tree.setdefault(section, {})
-            (branch.setdefault(names[section][int(position[0])], {}) if position else branch)[stage] = item
+            if position:
+                branch = branch.setdefault(
+                    names[section][int(position[0])] if section in names else position[0], {}
+                )
+            branch[stage] = item
+        for index, scenarios in enumerate(task.specification["charts"]):
+            tree["charts"][str(index)]["scenarios"] = scenarios
         return tree
 
-    results = by_name({job: store.read(path) for job, path in task.upstream.items()})
+    results = by_name({job: store.read(path, without="training_set") for job, path in task.upstream.items()})
     summary = summarise(study, results, task.specification["warnings"])
     summary_json = json.dumps(summary, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
-    texts = {
-        "report.html": (render(task, summary, results.get("scenarios", {})), "utf-8"),
-        "summary.json": (summary_json, "utf-8"),
-        "summary.csv": (as_csv(summary), "utf-8-sig"),  # without the mark, Excel guesses a code page
+    pictures = figures.draw(study, summary, results)
+    files = {
+        "report.html": render(task, summary, pictures).encode(),
+        "summary.json": summary_json.encode(),
+        "summary.csv": spreadsheets.as_csv(summary).encode(
+            "utf-8-sig"
+        ),  # without the mark, Excel guesses a code page
+        "summary.xlsx": spreadsheets.as_workbook(summary),
+        **{f"figures/{name}.svg": picture for name, picture in pictures.items()},
     }
-    for product, (text, encoding) in texts.items():
-        with store.replacing(task.output.with_suffix(PRODUCTS[product])) as temporary:
-            temporary.write_bytes(text.encode(encoding))
-    return {"study": task.specification["text"], "summary": summary_json, **by_name(task.upstream)}
+    return {
+        "study": task.specification["text"],
+        "summary": summary_json,
+        **by_name(task.upstream),
+        publishing.FILES: files,
+    }

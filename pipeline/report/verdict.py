@@ -4,16 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from scipy import special
-
+from blastrel.pipeline.records import extent
 from blastrel.reliability.result import Bounds, Estimate
-
-# EN 1990:2002, table B2, ultimate limit states: the least beta for one year and for fifty years.
-TARGETS = {"CC1": (4.2, 3.3), "CC2": (4.7, 3.8), "CC3": (5.2, 4.3)}
-
-
-def target_probability(consequence_class: str) -> float:
-    return float(special.ndtr(-TARGETS[consequence_class][0]))
 
 
 def over_time(events: Sequence[tuple[float, Estimate]]) -> Estimate:
@@ -48,18 +40,15 @@ def over_time(events: Sequence[tuple[float, Estimate]]) -> Estimate:
     return replace(result, bounds=Bounds(lower, upper))
 
 
-def extent(estimate: Estimate) -> tuple[float, float]:
-    """The least and greatest pf that the intervals and bounds allow. One that did not converge allows any."""
-    parts = [estimate, *(estimate.bounds or ())]
-    if any(part.status == "not_converged" for part in parts):
-        return 0.0, 1.0
-    ends = [end for part in parts for end in part.interval or (part.pf,)]
-    return min(ends), max(ends)
-
-
 def judge(yearly: Estimate, target: float) -> str:
     low, high = extent(yearly)
     return "pass" if high <= target else "fail" if low > target else "inconclusive"
+
+
+def judge_together(estimates: Sequence[Estimate], target: float) -> str:
+    """No approximation decides a verdict alone: direct simulation must agree with it."""
+    verdicts = {judge(estimate, target) for estimate in estimates}
+    return verdicts.pop() if len(verdicts) == 1 else "inconclusive"
 
 
 def judge_all(yearly: Sequence[Estimate], verdicts: Sequence[str], target: float) -> str:

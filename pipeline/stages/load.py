@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from blastrel.blast import face_load
-from blastrel.pipeline.chain.exposure import Exposure, wave_at
+from blastrel.blast import blast_wave
+from blastrel.pipeline.chain.face import Face, Position
 from blastrel.pipeline.job import Task
 from blastrel.pipeline.store import Measured, Record
+from blastrel.pipeline.study.component_schema import Table
+from blastrel.reliability.variables.joint import Values
 
 _WAVE_UNITS = {
-    "scaled_distance": "m/kg^(1/3)",
     "incident_pressure": "Pa",
     "reflected_pressure": "Pa",
     "incident_impulse": "Pa*s",
@@ -17,37 +18,51 @@ _WAVE_UNITS = {
     "positive_duration": "s",
     "shock_velocity": "m/s",
 }
-_PULSE_UNITS = {"peak": "Pa", "duration": "s", "decay": "1"}
-_HISTORY_POINTS = 201
+_FINENESS = 8
 
 
 def run(task: Task) -> Record:
     study = task.study
-    means = study.joint(study).means()
-    factor = study.blast.pressure_factor(means, 1).item()
-    record = {}
-    for name in study.components:
-        exposure = Exposure(study, study.scenarios[0], name)
-        position = exposure.position(means, 1)
-        wave = wave_at(position, exposure.burst)
-        load = face_load(wave, position.cos_incidence)
-        time = np.linspace(0.0, load.incident.duration.item(), _HISTORY_POINTS)
-        record[name] = {
-            "parameters": {
-                "tnt": Measured(position.tnt.item(), "kg"),
-                "distance": Measured(position.distance.item(), "m"),
-                "angle_of_incidence": Measured(np.arccos(position.cos_incidence).item(), "rad"),
-                **{key: Measured(getattr(wave, key).item(), unit) for key, unit in _WAVE_UNITS.items()},
-                "peak_pressure": Measured(factor * load.peak.item(), "Pa"),
-                "impulse": Measured(factor * load.impulse.item(), "Pa*s"),
-            },
-            "pulses": {
-                kind: {key: Measured(getattr(pulse, key), unit) for key, unit in _PULSE_UNITS.items()}
-                for kind, pulse in vars(load).items()
-            },
-            "history": {
-                "time": Measured(time, "s"),
-                "pressure": Measured(factor * load.pressure(time), "Pa"),
-            },
-        }
-    return record
+    return {
+        name: _load(Face(study, study.scenarios[0], name), study.means(), isinstance(component, Table))
+        for name, component in study.components.items()
+    }
+
+
+def _load(face: Face, means: Values, is_tabulated: bool) -> Record:
+    position = face.position(means, 1)
+    parameters = {} if face.record else _wave(face, position)
+    holds, pieces, scale = face.pieces(means, position, _FINENESS)
+    if not holds.all() or (
+        is_tabulated and "incident_pressure" not in parameters
+    ):  # a table needs no blast curves
+        return {"parameters": parameters}
+    pieces = pieces._replace(starts=scale * pieces.starts, ends=scale * pieces.ends)
+    time, pressure = pieces.points()
+    return {
+        "parameters": parameters
+        | {
+            "peak_pressure": Measured(pieces.peak.item(), "Pa"),
+            "impulse": Measured(pieces.impulse.item(), "Pa*s"),
+        },
+        "pieces": {
+            name: Measured(part, "s" if name == "times" else "Pa") for name, part in pieces._asdict().items()
+        },
+        "history": {"time": Measured(time, "s"), "pressure": Measured(pressure, "Pa")},
+    }
+
+
+def _wave(face: Face, position: Position) -> Record:
+    """At the component's centre."""
+    tnt, distance, model = position.tnt.item(), position.distance.item(), face.model
+    z = distance / np.cbrt(tnt)
+    record = {
+        "tnt": Measured(tnt, "kg"),
+        "distance": Measured(distance, "m"),
+        "angle_of_incidence": Measured(np.arccos(min(position.offset[2].item() / distance, 1.0)), "rad"),
+        "scaled_distance": Measured(z, "m/kg^(1/3)"),
+    }
+    if not model.valid_range[0] <= z <= model.valid_range[1]:
+        return record
+    wave = blast_wave(tnt, distance, model.burst, model.fits, model.atmosphere)
+    return record | {key: Measured(getattr(wave, key).item(), unit) for key, unit in _WAVE_UNITS.items()}

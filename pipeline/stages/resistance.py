@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from blastrel._arrays import Array
+from blastrel.pipeline.chain.components import exposure_of
 from blastrel.pipeline.chain.event import sample_count
 from blastrel.pipeline.chain.exposure import Exposure
 from blastrel.pipeline.job import Task
@@ -29,31 +30,39 @@ _CURVE_Z = np.linspace(-7.0, 4.0, 111)
 def run(task: Task) -> Record:
     study, record = task.study, {}
     for name in study.components:
-        exposure = Exposure(study, study.scenarios[0], name)
-        if study.analysis.control_variable in exposure.joint().names:
-            record[name] = _by_chosen_control(exposure, study.analysis)
+        exposure = exposure_of(study, study.scenarios[0], name, task.hooks)
+        if study.analysis.control_variable in exposure.joint.names or not exposure.is_general:
+            record[name] = {
+                "estimate": to_record(task.hooks.amended(_by_a_variable(exposure, study.analysis), [name]))
+            }
         else:
             record[name] = _capacity(exposure, study.analysis.max_calls, study.analysis.seed)
     return record
 
 
-def _by_chosen_control(exposure: Exposure, analysis: Analysis) -> Record:
+def _by_a_variable(exposure: Exposure, analysis: Analysis) -> Estimate:
+    """With the control variable that the user chose, or else the most telling one."""
+
     def margin(values: Values) -> Array:
         return exposure.margin(values, sample_count(values))
 
-    joint = exposure.joint().at_midpoints()
-    estimate = estimate_joint(
-        margin, joint, METHOD, analysis.max_calls, analysis.seed, analysis.control_variable
+    joint = exposure.joint.at_midpoints()
+    return estimate_joint(
+        margin,
+        joint,
+        METHOD,
+        min(analysis.max_calls, _SAMPLES * _CALLS_A_ROOT),
+        analysis.seed,
+        analysis.control_variable,
     )
-    return {"estimate": to_record(estimate)}
 
 
 def _capacity(exposure: Exposure, max_calls: int, seed: int) -> Record:
     """Works in the logarithm of the mass, so that no curve gives a negative capacity any probability."""
-    joint, rng = exposure.joint(), np.random.default_rng(seed)
+    joint, rng = exposure.joint, np.random.default_rng(seed)
     charge, others = joint.marginal(exposure.charge_variables()), joint.marginal(exposure.other_variables())
-    centre = math.log(exposure.charge(joint.means(), 1).item())
-    calls = 0
+    centre = math.log(exposure.face.charge(joint.means()).item())
+    calls, unit = 0, "1" if exposure.face.record else "kg"
 
     def margin(log_tnt: Array, points: Array) -> Array:
         nonlocal calls
@@ -75,9 +84,9 @@ def _capacity(exposure: Exposure, max_calls: int, seed: int) -> Record:
         estimate = Estimate(estimate.pf, (0.0, 1.0), calls, METHOD).doubted(reason)
     record = {
         "estimate": to_record(estimate),
-        "samples": {"capacity": Measured(np.exp(sample.values), "kg"), "probability": sample.positions},
+        "samples": {"capacity": Measured(np.exp(sample.values), unit), "probability": sample.positions},
         "charge": {
-            "median": Measured(np.exp(np.interp(0.5, np.cumsum(demand.weights), demand.values)), "kg")
+            "median": Measured(np.exp(np.interp(0.5, np.cumsum(demand.weights), demand.values)), unit)
         },
     }
     if ensemble:
@@ -85,7 +94,7 @@ def _capacity(exposure: Exposure, max_calls: int, seed: int) -> Record:
             family or "ensemble": ensemble.quantile(_CURVE_Z, family) for family in (None, *ensemble.curves)
         }
         record["curves"] = {"z": _CURVE_Z} | {
-            name: Measured(np.exp(np.minimum(curve, centre + _LOG_RANGE)), "kg")
+            name: Measured(np.exp(np.minimum(curve, centre + _LOG_RANGE)), unit)
             for name, curve in curves.items()
         }
     return record
@@ -102,7 +111,7 @@ def _demand(exposure: Exposure, charge: JointDistribution, rng: np.random.Genera
         weights = np.exp(log_normal_density(points) - log_normal_density(points / spread))
     else:
         points, weights = np.empty((1, 0)), np.ones(1)
-    masses = exposure.charge(charge.from_normal(points), len(points))
+    masses = np.broadcast_to(exposure.face.charge(charge.from_normal(points)), len(points))
     # A mass that is undefined or not positive counts as failure, here as in direct simulation.
     return Demand.of(np.log(np.where(masses > 0, np.minimum(masses, 1e300), 1e300)), weights)
 

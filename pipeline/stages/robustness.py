@@ -13,7 +13,7 @@ from blastrel.pipeline.chain.structure import DamagedStructure
 from blastrel.pipeline.job import Task
 from blastrel.pipeline.records import to_record
 from blastrel.pipeline.store import Record
-from blastrel.structures.frame.collapse import HIGHEST_FACTOR
+from blastrel.structures.frame.programme import HIGHEST_FACTOR
 
 _ALL_LIMITS = ("collapse", "functionality")
 
@@ -26,13 +26,9 @@ def run(task: Task) -> Record:
     first_yield = _multiplier(intact, intact.first_yield_factor)
 
     def measure(event: Event) -> Record:
-        structure, estimate = event.state(()), simulate_event(event, study.analysis)
+        structure, estimate = event.state(()), simulate_event(event, study.analysis, "free")
 
-        def exact_factor(quantities: Array) -> Array:
-            structure.solve_exactly(quantities)
-            return structure.load_factor(quantities)
-
-        multiplier = _multiplier(structure, exact_factor)
+        multiplier = _multiplier(structure, structure.exact_load_factor)
         return {
             "load_multiplier": multiplier,
             "reserve_ratio": multiplier / first_yield if first_yield > 0 else math.nan,

@@ -1,44 +1,36 @@
-"""A neural network trained on the scenario's samples, its held-out error, and sampling through it."""
+"""A neural network trained on the scenario's samples, checked with fresh calls, and sampling through it."""
 
 import numpy as np
 
 from blastrel.pipeline import store
+from blastrel.pipeline.chain.event import Event
 from blastrel.pipeline.job import Task
 from blastrel.pipeline.records import to_record
 from blastrel.pipeline.store import Record
-from blastrel.reliability.result import Estimate, WeightedSample
-from blastrel.reliability.surrogate import METHOD, fit_surrogate
+from blastrel.reliability.problem import Problem
+from blastrel.reliability.result import Estimate
+from blastrel.reliability.surrogates.checking import METHOD
+from blastrel.reliability.surrogates.from_sample import fit_to_sample
 
-_NETWORK_CALLS = 50_000
-_PARITY_POINTS = 400
+_MOST_CHECK_CALLS = 1500
 
 
 def run(task: Task) -> Record:
     study, training = task.study, store.read(task.upstream["samples"]).get("training_set")
-    surrogate = None
+    event, checked = Event(study, study.scenarios[0], hooks=task.hooks), None
     if training:
-        names = training.pop("variables")
-        rng = np.random.default_rng(study.analysis.seed)
-        surrogate = fit_surrogate(
-            WeightedSample(**training), study.joint(study).marginal(names), _NETWORK_CALLS, rng
+        problem = Problem.of(event.margin, event.joint, min(_MOST_CHECK_CALLS, study.analysis.max_calls // 4))
+        checked = fit_to_sample(
+            training["points"], training["margins"], problem, np.random.default_rng(study.analysis.seed)
         )
-    if surrogate is None:
+    if checked is None:
         untrained = Estimate(1.0, (0.0, 1.0), 0, METHOD).doubted(
             "there are too few samples to train a network on"
         )
         return {"estimate": to_record(untrained)}
-    network = surrogate.network
     return {
-        "estimate": to_record(surrogate.estimate),
-        "held_out": {
-            "true": surrogate.held_out[:_PARITY_POINTS],
-            "predicted": surrogate.predicted[:_PARITY_POINTS],
-        },
-        "network": {
-            "variables": names,
-            "centre": network.centre,
-            "spread": network.spread,
-            "margin_scale": network.margin_scale,
-            "layers": [{"weights": weights, "biases": biases} for weights, biases in network.layers],
-        },
+        "estimate": to_record(task.hooks.amended(checked.estimate, list(event.exposures))),
+        "held_out": {"true": checked.true, "predicted": checked.predicted},
+        "variables": list(event.joint.names),
+        "network": checked.surrogate.record(),
     }

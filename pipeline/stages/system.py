@@ -5,6 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from blastrel.pipeline.chain.damage import damage_states
+from blastrel.pipeline.chain.enclosure import enclosure
 from blastrel.pipeline.chain.event import Event
 from blastrel.pipeline.chain.structure import DamagedStructure
 from blastrel.pipeline.chain.unzippable import StructureMargins
@@ -23,11 +24,14 @@ _MOST_STATES = 24
 
 def run(task: Task) -> Record:
     study = task.study
-    event = Event(study, study.scenarios[0] if study.scenarios else None)
+    event = Event(study, study.scenarios[0] if study.scenarios else None, hooks=task.hooks)
     if not study.scenarios:
-        return _unzip(event.state(()), study.analysis, in_full=True)
+        return _unzip(event.state(()), study.analysis, in_full=True) | enclosure(event.state(()))
 
     states, unexamined, calls = damage_states(event, study.analysis)
+    states = {
+        lost: task.hooks.amended(one, list(event.exposures)) if lost else one for lost, one in states.items()
+    }
     records: list[Record] = []
     terms: list[tuple[Estimate, Estimate]] = []
     ranked = sorted(states.items(), key=lambda item: -item[1].pf)
@@ -77,13 +81,19 @@ def _unzip(structure: DamagedStructure, analysis: Analysis, in_full: bool = Fals
     )
     levels = [*unzipper.levels(), unzipper.mechanism_level(np.random.default_rng(analysis.seed))]
     estimates = [weakest or levels[0].estimate, *(level.estimate for level in levels)]
-    record = {
+    record: Record = {
         "unstable": False,
         "levels": {name: to_record(estimate) for name, estimate in zip(names, estimates, strict=True)},
         "modes": {name: _modes(margins, level) for name, level in zip(names[1:], levels, strict=True)},
     }
     if in_full:
         record["elements"] = {name: to_record(estimate) for name, estimate in elements.items()}
+        record["members"] = {}
+        for name, labels in margins.first_failures().items():
+            if place := margins.place(labels[0]):
+                record["members"][place[0]] = min(
+                    record["members"].get(place[0], np.inf), elements[name].beta
+                )
         record["tree"] = _tree(margins, levels[:-1], ())
     return record
 
@@ -92,6 +102,8 @@ def _modes(margins: StructureMargins, level: Level) -> list[Record]:
     return [
         {
             "elements": list(dict.fromkeys(map(margins.describe, mode.labels))),
+            "members": [place[0] for place in map(margins.place, mode.labels) if place],
+            "positions": [place[1] for place in map(margins.place, mode.labels) if place],
             "beta": mode.beta,
             "share": mode.share,
         }

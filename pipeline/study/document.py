@@ -4,6 +4,7 @@ No scalar is interpreted here, so `no`, `010` and `1e-4` reach the schema as the
 """
 
 import codecs
+import stat
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,10 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
 from blastrel.pipeline.study.faults import Fault, Location, StudyError
 
-MOST_BYTES = 5_000_000
-MOST_NODES = 500_000  # with aliases expanded
+MOST_BYTES, MOST_DATA_BYTES = 1_000_000, 10_000_000
+MOST_NODES = 200_000  # with aliases expanded
 DEEPEST = 20
+_MOST_SHOWN = 200  # faults
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,12 @@ class Document:
     def describe(self, fault: Fault) -> str:
         """`file:line: key.key: cause; remedy`. A missing key is blamed on the line of its parent."""
         keys = ".".join(str(key + 1 if isinstance(key, int) else key) for key in fault.location)
-        place = self.rows.get(fault.location[:3], f"{self.path}:{self.line(fault.location)}")
-        return f"{place}: {keys}{': ' if keys else ''}{fault.message}"
+        return f"{self.place(fault.location)}: {keys}{': ' if keys else ''}{fault.message}"
+
+    def place(self, location: Location) -> str:
+        return (
+            self.rows.get(location[:3]) or self.rows.get(location[:2]) or f"{self.path}:{self.line(location)}"
+        )
 
     def line(self, location: Location) -> int:
         while location and location not in self.lines:
@@ -40,13 +46,16 @@ class Document:
         return self.lines.get(location, 1)
 
     def error(self, faults: list[Fault]) -> StudyError:
-        return StudyError(
-            map(self.describe, sorted(dict.fromkeys(faults), key=lambda f: self.line(f.location)))
-        )
+        lines = [
+            self.describe(fault)
+            for fault in sorted(dict.fromkeys(faults), key=lambda f: self.line(f.location))
+        ]
+        further = [f"... and {len(lines) - _MOST_SHOWN} more"] if len(lines) > _MOST_SHOWN else []
+        return StudyError([*lines[:_MOST_SHOWN], *further])
 
 
 def read_document(path: Path) -> Document:
-    text = read_text(path)
+    text = read_text(path, MOST_BYTES)
     try:
         root = YAML(typ="safe", pure=True).compose(text)
     except MarkedYAMLError as error:
@@ -59,7 +68,9 @@ def read_document(path: Path) -> Document:
         raise StudyError(
             [f"{path}:{mark.line + 1 if mark else 1}: not valid YAML: {cause}; {remedy}"]
         ) from None
-    except (YAMLError, RecursionError):
+    except RecursionError:
+        raise StudyError([f"{path}:1: nested more than {DEEPEST} levels deep; check the brackets"]) from None
+    except (YAMLError, ValueError, AssertionError):
         raise StudyError([f"{path}:1: not readable as YAML text; save the study as plain UTF-8"]) from None
     if not isinstance(root, MappingNode):
         raise StudyError([f"{path}:1: a study is a list of `key: value` lines; `blastrel init` writes one"])
@@ -70,22 +81,38 @@ def read_document(path: Path) -> Document:
     return document
 
 
-def read_text(path: Path) -> str:
+def read_bytes(path: Path, most: int = MOST_DATA_BYTES) -> bytes:
     try:
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise StudyError([f"{path}: this is a folder or a device, not a file; check the path"])
         with path.open("rb") as file:
-            raw = file.read(MOST_BYTES + 1)
-    except OSError as error:
-        raise StudyError([f"{path}: cannot be read ({error.strerror}); check the path"]) from None
-    if len(raw) > MOST_BYTES:
+            raw = file.read(most + 1)
+    except (OSError, ValueError) as error:
         raise StudyError(
-            [f"{path}: larger than {MOST_BYTES // 10**6} MB, so hardly part of a study; check the path"]
+            [f"{path}: cannot be read ({getattr(error, 'strerror', error)}); check the path"]
+        ) from None
+    if len(raw) > most:
+        raise StudyError(
+            [f"{path}: larger than the limit of {most // 10**6} MB; check the path, or thin the data"]
         )
-    marked_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ("utf-16",) if marked_utf16 else ("utf-8-sig", "cp1252"):
+    return raw
+
+
+def read_text(path: Path, most: int = MOST_DATA_BYTES) -> str:
+    raw = read_bytes(path, most)
+    encodings: tuple[str, ...] = ("utf-8-sig", "cp1252")
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encodings = ("utf-32",)
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ("utf-16",)
+    elif b"\0" in raw[:2]:  # UTF-16 without its mark
+        encodings = ("utf-16-be" if raw[0] == 0 else "utf-16-le",)
+    for encoding in encodings:
         try:
-            return raw.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+            text = raw.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
         except UnicodeDecodeError:
             continue
+        return text.replace("\r\n", "\n").replace("\r", "\n")
     raise StudyError([f"{path}:1: not text in a known encoding; save it as UTF-8"])
 
 
@@ -97,7 +124,7 @@ class _Walker:
         self.faults: list[str] = []
 
     def convert(self, node: Node, location: Location) -> Any:
-        self._visited += 1
+        self._visited += 1 + (len(node.value) // 100 if isinstance(node, ScalarNode) else 0)
         self.lines.setdefault(location, node.start_mark.line + 1)
         if self._visited > MOST_NODES or len(location) > DEEPEST:
             limits = f"more than {MOST_NODES} values or {DEEPEST} levels"

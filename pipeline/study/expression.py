@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
+from itertools import accumulate
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -75,6 +76,14 @@ class Expression:
 
     def __call__(self, values: Values, count: int) -> Array:
         """The value at each of `count` samples; NaN where it is undefined."""
+        value = self.of(values)
+        return value if np.shape(value) == (count,) else np.full(count, value, dtype=float)
+
+    def of(self, values: Values) -> Array:
+        """As calling it, but a fixed value stays one number, so that what follows from it is worked out once."""
+        if len(self.program) == 1:
+            (step,) = self.program
+            return values[step] if isinstance(step, str) else np.array(step, dtype=float)
         stack: list[Any] = []
         with np.errstate(all="ignore"):
             for step in self.program:
@@ -83,4 +92,29 @@ class Expression:
                     stack[-arguments:] = [OPERATIONS[operation](*stack[-arguments:])]
                 else:
                     stack.append(values[step] if isinstance(step, str) else step)
-        return stack[0] if np.shape(stack[0]) == (count,) else np.full(count, stack[0], dtype=float)
+        return stack[0]
+
+    def times(self, factor: "float | Expression") -> "Expression":
+        steps = factor.program if isinstance(factor, Expression) else (float(factor),)
+        return Expression(self.text, (*self.program, *steps, ("*", 2)), self.dimension)
+
+    def factored(self) -> tuple[float, "Expression"]:
+        """A coefficient and the rest, which many of a structure's expressions share."""
+        coefficient, rest = 1.0, self.program
+        while len(rest) > 1:
+            if rest[-1] == ("negative", 1):
+                coefficient, rest = -coefficient, rest[:-1]
+            elif rest[-1] == ("*", 2) and isinstance(rest[-2], float):
+                coefficient, rest = coefficient * rest[-2], rest[:-2]
+            elif rest[-1] == ("*", 2) and isinstance(rest[0], float) and _is_one_term(rest[1:-1]):
+                coefficient, rest = coefficient * rest[0], rest[1:-1]
+            else:
+                break
+        if len(rest) == 1 and isinstance(rest[0], float):
+            coefficient, rest = coefficient * rest[0], (1.0,)
+        return coefficient, Expression(self.text, rest, None)
+
+
+def _is_one_term(steps: tuple[Step, ...]) -> bool:
+    depths = list(accumulate(1 - step[1] if isinstance(step, tuple) else 1 for step in steps))
+    return min(depths) >= 1 and depths[-1] == 1

@@ -1,6 +1,6 @@
 """The kinds of value that the schema is made of."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from pydantic import (
@@ -8,23 +8,41 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
+    GetJsonSchemaHandler,
     PlainSerializer,
     PlainValidator,
     ValidationInfo,
+    WithJsonSchema,
 )
+from pydantic_core import core_schema
 
 from blastrel.pipeline.study import units
 from blastrel.pipeline.study.expression import Expression
 from blastrel.pipeline.study.parser import parse
 from blastrel.pipeline.study.units import Dimension
 
-# Validation contexts: the variables' dimensions for a user's file, or STORED for a study already in SI.
-DIMENSIONS = "dimensions"
-STORED = "stored"
+# Validation contexts: the variables' dimensions and the folder of a user's file, or STORED for a study in SI.
+DIMENSIONS, FOLDER, STORED = "dimensions", "folder", "stored"
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+def key(description: str, default: Any = ..., **limits: Any) -> Any:
+    """A key of the study. Its description goes into the reference and the editors' schema."""
+    return Field(default, description=description, **limits)
+
+
+@dataclass(frozen=True)
+class Also:
+    """Tells the editors' schema of a shorthand, which is expanded before validation."""
+
+    kinds: tuple[str, ...]
+
+    def __get_pydantic_json_schema__(self, core: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        return {"anyOf": [handler(core), {"type": list(self.kinds)}]}
 
 
 def _read(value: Any, info: ValidationInfo, wanted: Dimension | None, fixed: bool) -> Expression:
@@ -35,7 +53,7 @@ def _read(value: Any, info: ValidationInfo, wanted: Dimension | None, fixed: boo
         return Expression(text, steps, dimension and tuple(dimension))
     if not isinstance(value, str):
         raise ValueError("expected one number or expression; if it holds a comma, put it in quotes")
-    expression = parse(value, context.get(DIMENSIONS, {}))
+    expression = parse(value.strip(), context.get(DIMENSIONS, {}))
     if fixed and expression.names:
         raise ValueError(f"this cannot be random, but uses `{min(expression.names)}`; give a fixed value")
     return expression if wanted is None else conformed(expression, wanted)
@@ -64,8 +82,22 @@ def _stored(value: Expression | tuple[Expression, ...]) -> list[Any]:
     return [value.text, value.program, value.dimension]
 
 
-def _quantity(wanted: Dimension | None, fixed: bool = False) -> PlainValidator:
-    return PlainValidator(lambda value, info: _read(value, info, wanted, fixed))
+@dataclass(frozen=True)
+class _Quantity:
+    wanted: Dimension | None
+    fixed: bool = False
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        return core_schema.with_info_plain_validator_function(
+            lambda value, info: _read(value, info, self.wanted, self.fixed),
+            serialization=core_schema.plain_serializer_function_ser_schema(_stored),
+        )
+
+    def __get_pydantic_json_schema__(self, core: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        kind = (
+            units.in_words(self.wanted).partition(" ")[2].replace("pure ", "") if self.wanted else "quantity"
+        )
+        return {"type": ["string", "number"], "title": "fixed " * self.fixed + kind}
 
 
 def _parameter(value: Any, info: ValidationInfo) -> tuple[Expression, ...]:
@@ -87,26 +119,49 @@ def _whole(value: Any) -> Any:
 
 
 def _name(value: str) -> str:
-    if not value.strip() or not value.isprintable():
-        raise ValueError("a name cannot be empty or hold control characters; rename it")
-    return value
+    if not value.strip() or not value.replace("\u00a0", " ").isprintable() or len(value) > 200:
+        raise ValueError("a name cannot be empty, hold control characters or pass 200 characters; rename it")
+    return value.strip()
 
 
-_STORE = PlainSerializer(_stored)
-AnyQuantity = Annotated[Expression, _quantity(None), _STORE]
-Ratio = Annotated[Expression, _quantity(units.NUMBER), _STORE]
-Mass = Annotated[Expression, _quantity(units.MASS), _STORE]
-Length = Annotated[Expression, _quantity(units.LENGTH), _STORE]
-Area = Annotated[Expression, _quantity(units.AREA), _STORE]
-Inertia = Annotated[Expression, _quantity(units.INERTIA), _STORE]
-Force = Annotated[Expression, _quantity(units.FORCE), _STORE]
-Moment = Annotated[Expression, _quantity(units.MOMENT), _STORE]
-Pressure = Annotated[Expression, _quantity(units.PRESSURE), _STORE]
-Stiffness = Annotated[Expression, _quantity(units.STIFFNESS), _STORE]
-Density = Annotated[Expression, _quantity(units.DENSITY), _STORE]
-FixedLength = Annotated[Expression, _quantity(units.LENGTH, fixed=True), _STORE]
-FixedTime = Annotated[Expression, _quantity(units.TIME, fixed=True), _STORE]
+def lowered(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+def constant(value: float, dimension: Dimension = units.NUMBER, text: str = "") -> Expression:
+    """A default."""
+    return Expression(text or f"{value:g}", (float(value),), dimension)
+
+
+AnyQuantity = Annotated[Expression, _Quantity(None)]
+Ratio = Annotated[Expression, _Quantity(units.NUMBER)]
+Mass = Annotated[Expression, _Quantity(units.MASS)]
+Length = Annotated[Expression, _Quantity(units.LENGTH)]
+Area = Annotated[Expression, _Quantity(units.AREA)]
+Volume = Annotated[Expression, _Quantity(units.VOLUME)]
+Inertia = Annotated[Expression, _Quantity(units.INERTIA)]
+Force = Annotated[Expression, _Quantity(units.FORCE)]
+Moment = Annotated[Expression, _Quantity(units.MOMENT)]
+Pressure = Annotated[Expression, _Quantity(units.PRESSURE)]
+Stiffness = Annotated[Expression, _Quantity(units.STIFFNESS)]
+Density = Annotated[Expression, _Quantity(units.DENSITY)]
+AreaMass = Annotated[Expression, _Quantity(units.AREA_MASS)]
+Fixed = Annotated[Expression, _Quantity(None, fixed=True)]
+FixedLength = Annotated[Expression, _Quantity(units.LENGTH, fixed=True)]
+FixedTime = Annotated[Expression, _Quantity(units.TIME, fixed=True)]
 # One fixed value, or the two ends of an interval.
-Parameter = Annotated[tuple[Expression, ...], PlainValidator(_parameter), _STORE]
+Parameter = Annotated[
+    tuple[Expression, ...],
+    PlainValidator(_parameter),
+    PlainSerializer(_stored),
+    WithJsonSchema({"type": ["string", "number", "array"], "title": "fixed quantity, or [low, high]"}),
+]
 Count = Annotated[int, BeforeValidator(_whole)]
-Name = Annotated[str, AfterValidator(_name)]
+Name = Annotated[
+    str, AfterValidator(_name), WithJsonSchema({"type": ["string", "number", "boolean"], "title": "name"})
+]
+Word = Annotated[str, BeforeValidator(lowered)]

@@ -1,24 +1,30 @@
 """Reads a study file and reports all of its faults at once."""
 
+import copy
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from blastrel.pipeline.study import checks
-from blastrel.pipeline.study.document import read_document
-from blastrel.pipeline.study.faults import Fault, Location
-from blastrel.pipeline.study.fields import DIMENSIONS
+from blastrel.pipeline.study import checks, linking, shorthands
+from blastrel.pipeline.study.component_schema import MODELS, External
+from blastrel.pipeline.study.document import Document, read_document
+from blastrel.pipeline.study.faults import Fault
+from blastrel.pipeline.study.fields import DIMENSIONS, FOLDER
 from blastrel.pipeline.study.parser import NAME, RESERVED
-from blastrel.pipeline.study.schema import RandomVariable, Study
-from blastrel.pipeline.study.tables import expand_tables
+from blastrel.pipeline.study.schema import Study
+from blastrel.pipeline.study.spelling import respell
 from blastrel.pipeline.study.units import Dimension
+from blastrel.pipeline.study.variable_schema import RandomVariable
 from blastrel.reliability.variables.variable import suggestion
 
+_ENTRY_BY_ENTRY = ("variables", "correlations", "limit_states", "scenarios", "components")
 _EXPECTED = {
     "dict_type": "`key: value` entries",
+    "model_attributes_type": "`key: value` entries",
     "model_type": "`key: value` entries",
     "list_type": "a list, as [a, b] or as lines that start with `-`",
     "tuple_type": "a list, as [a, b]",
@@ -39,27 +45,84 @@ class LoadedStudy:
     warnings: list[str]
 
 
-def load_study(path: Path) -> LoadedStudy:
-    """Raises StudyError for bad input."""
+def load_study(path: Path, trust: bool = True) -> LoadedStudy:
+    """Raises StudyError for bad input, and for a study that would run code unless `trust`. Loading runs none."""
     document = read_document(path)
-    expand_tables(document)
-    dimensions, faults = _dimensions(document.content.get("variables"))
-    try:
-        study = Study.model_validate(document.content, context={DIMENSIONS: dimensions})
-    except ValidationError as error:
-        raise document.error(faults + [_fault(details) for details in error.errors()]) from None
-    if faults := faults + checks.errors(study):
+    # Once so that the shorthands can be found, and again for what came out of them.
+    faults = respell(document, Study)
+    faults += (unexpanded := shorthands.expand(document)) + respell(document, Study)
+    study, invalid = _validated(document.content, path.parent)
+    # A key that is missing because it is misspelt, or a shorthand that is at fault, needs no second message.
+    hints = {(fault.location[:-1], fault.message.partition("`")[2].partition("`")[0]) for fault in faults}
+    faults += [
+        fault
+        for fault in invalid
+        if fault.location not in {one.location for one in unexpanded}
+        and (fault.location, fault.message.partition("` is missing")[0].lstrip("`")) not in hints
+    ]
+    if study is None:
+        raise document.error(faults + list(_in_the_rest(document, invalid)))
+    study, unlinked = linking.completed(study)
+    if faults := faults + (unlinked or checks.errors(study)) + ([] if trust else list(_running_code(study))):
         raise document.error(faults)
     warnings = [
-        f"Line {document.line(location)}, {location[-1]}: {message}."
-        if isinstance(location[-1], str)
-        else f"Line {document.line(location)}: {message}."
+        f"Line {document.line(location)}{f', {location[-1]}' if isinstance(location[-1], str) else ''}: {message}."
         for location, message in checks.cautions(study)
     ]
     return LoadedStudy(study, document.text, warnings)
 
 
-def _dimensions(section: Any) -> tuple[dict[str, Dimension | None], list[Fault]]:
+def _validated(content: dict[str, Any], folder: Path) -> tuple[Study | None, list[Fault]]:
+    dimensions, faults = _dimensions(content.get("variables"), folder)
+    try:
+        study = Study.model_validate(content, context={DIMENSIONS: dimensions, FOLDER: folder})
+    except ValidationError as error:
+        return None, faults + [_fault(details) for details in error.errors()]
+    return None if faults else study, faults
+
+
+def _in_the_rest(document: Document, faults: list[Fault]) -> Iterator[Fault]:
+    """The faults of value in what is left once the invalid entries, and those that rely on them, are left out."""
+    content = copy.deepcopy(document.content)
+    kept = {key: list(range(len(entries))) for key, entries in content.items() if isinstance(entries, list)}
+    for _ in range(4):
+        places = {
+            one.location[: 2 if one.location[:1] and one.location[0] in _ENTRY_BY_ENTRY else 1]
+            for one in faults
+        }
+        for section, *entry in sorted(
+            filter(None, places), key=lambda place: (-len(place), *map(_last_first, place))
+        ):
+            (content[section] if entry else content).pop(entry[0] if entry else section)
+            if entry and section in kept:
+                kept[section].pop(int(entry[0]))
+        study, faults = _validated(content, document.path.parent)
+        if study:
+            break
+    for location, message in checks.in_a_part(study) if study else ():
+        is_listed = location[0] in kept and len(location) > 1
+        yield Fault(
+            (location[0], kept[location[0]][int(location[1])], *location[2:]) if is_listed else location,
+            message,
+        )
+
+
+def _last_first(key: str | int) -> tuple[int, str]:
+    return (-key, "") if isinstance(key, int) else (0, key)
+
+
+def _running_code(study: Study) -> Iterator[Fault]:
+    for name, component in study.components.items():
+        if isinstance(component, External):
+            remedy = (
+                "if you trust the study and its files, add `--trust` (for Snakemake, `--config trust=true`)"
+            )
+            yield Fault(
+                ("components", name, "model"), f"`{component.model}` runs code on this computer; {remedy}"
+            )
+
+
+def _dimensions(section: Any, folder: Path) -> tuple[dict[str, Dimension | None], list[Fault]]:
     """A faulty variable has no dimension, so that it does not also fault each expression that uses it."""
     dimensions: dict[str, Dimension | None] = {}
     faults = []
@@ -70,7 +133,7 @@ def _dimensions(section: Any) -> tuple[dict[str, Dimension | None], list[Fault]]
             )
             faults.append(Fault(("variables", name), f"{message}, and avoid {', '.join(RESERVED)}"))
         try:
-            dimensions[name] = RandomVariable.model_validate(entry).dimension
+            dimensions[name] = RandomVariable.model_validate(entry, context={FOLDER: folder}).dimension
         except ValidationError:
             dimensions[name] = None
     return dimensions, faults
@@ -79,22 +142,21 @@ def _dimensions(section: Any) -> tuple[dict[str, Dimension | None], list[Fault]]
 def _fault(details: ErrorDetails) -> Fault:
     location, kind = tuple(key for key in details["loc"] if key != "[key]"), details["type"]
     limits = details.get("ctx", {})
-    if kind == "extra_forbidden":
-        hint = suggestion(str(location[-1]), _keys_at(location[:-1]))
-        split = details["input"] is None  # what a comma does to a value inside braces
+    if location[0] == "components" and len(location) > 2 and location[2] in MODELS:
+        location = (*location[:2], *location[3:])
+    if kind == "union_tag_invalid":
         return Fault(
-            location,
-            "unknown key; if it is part of a value with a comma, quote that value"
-            if split
-            else f"unknown key; {hint}",
+            (*location, "model"), f"`{limits['tag']}` is not available; {suggestion(limits['tag'], MODELS)}"
         )
+    if kind == "union_tag_not_found":
+        return Fault(location, f"`model` is missing; add one of {', '.join(MODELS)}")
     if kind == "missing" and isinstance(location[-1], int):
         return Fault(location[:-1], "a value is missing from this list; add it")
-    if kind in ("too_long", "too_short") and (limits["actual_length"] or kind == "too_long"):
+    if kind in ("too_long", "too_short") and (limits.get("actual_length") or kind == "too_long"):
         wanted = (
             f"at most {limits['max_length']}" if kind == "too_long" else f"at least {limits['min_length']}"
         )
-        return Fault(location, f"it has {limits['actual_length']} values; give {wanted}")
+        return Fault(location, f"it has {limits.get('actual_length') or 'too many'} values; give {wanted}")
     if kind == "missing":
         return Fault(location[:-1], f"`{location[-1]}` is missing; add it")
     if details["input"] is None:
@@ -110,17 +172,3 @@ def _fault(details: ErrorDetails) -> Fault:
     return Fault(
         location, details["msg"].replace("Input should be", f"`{details['input']}` is out of range; make it")
     )
-
-
-def _keys_at(location: Location) -> tuple[str, ...]:
-    """The keys that the section at `location` takes."""
-    model: type[BaseModel] = Study
-    keys = iter(location)
-    for key in keys:
-        pending = [model.model_fields[str(key)].annotation]
-        while not (isinstance(annotation := pending.pop(), type) and issubclass(annotation, BaseModel)):
-            if getattr(annotation, "__origin__", None) in (dict, list):
-                next(keys)  # the entry's own name or position
-            pending += get_args(annotation)
-        model = annotation
-    return tuple(model.model_fields)

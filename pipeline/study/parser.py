@@ -18,7 +18,7 @@ NAME = re.compile(r"[^\W\d]\w*")
 RESERVED = (*FUNCTIONS, "pi")
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _SYMBOL = re.compile(r"\*\*|[<>=!]=|[-+*/<>(),]")
-_LOOKALIKES = str.maketrans({"−": "-", "·": "*", "×": "*", "μ": "µ"})
+_LOOKALIKES = str.maketrans({"−": "-", "·": "*", "×": "*", "μ": "µ", "\u00a0": " ", "\u202f": " "})
 
 
 class _Term(NamedTuple):
@@ -151,14 +151,14 @@ class _Parser:
         """The unit runs on through `*` and `/` for as long as there is no space and the names are units."""
         self._peek()
         factor, dimension, sign = units.FACTOR.match(self._text, self._at), NUMBER, 1
-        if not (factor and units.is_unit(factor[1])):
+        if not (factor and units.is_unit(factor[1], self._variables)):
             if name := NAME.match(self._text, self._at):
                 missing_operator = f"put `*` between the number and `{name[0]}`"
                 raise ValueError(
                     missing_operator if name[0] in self._variables else units.unknown_unit(name[0])
                 )
             return _constant(value, NUMBER if value else None)
-        while factor and units.is_unit(factor[1]):
+        while factor and units.is_unit(factor[1], self._variables):
             size, powers = units.read_factor(factor)
             value, dimension = value * size**sign, units.product(dimension, units.raised(powers, sign))
             self._at = factor.end()

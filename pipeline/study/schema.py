@@ -1,135 +1,147 @@
 """The study file, format 1. docs/study.md is its reference."""
 
+import itertools
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
 
-from blastrel.pipeline.study import fields, units
+from blastrel._arrays import Array
+from blastrel.blast.atmosphere import Atmosphere
+from blastrel.pipeline.study import fields, files, units
+from blastrel.pipeline.study.component_schema import Component
 from blastrel.pipeline.study.expression import Expression
 from blastrel.pipeline.study.faults import Location
-from blastrel.pipeline.study.fields import Count, Name, Parameter, Section
+from blastrel.pipeline.study.fields import Also, Count, Name, Section, Word, constant, key
 from blastrel.pipeline.study.structure_schema import Robustness, Structure
+from blastrel.pipeline.study.variable_schema import RandomVariable
 from blastrel.reliability.methods import check_method
 from blastrel.reliability.systems.unzipping import Settings
 from blastrel.reliability.variables.joint import JointDistribution
-from blastrel.reliability.variables.variable import Variable
 
 FORMAT = 1
 YEAR = 365.25 * 86400
-_ONE = Expression.number(1)
-_ORIGIN = (Expression.number(0, units.LENGTH),) * 2
-_RATIOS = ("cov", "bias")
-
-
-class RandomVariable(Section):
-    dist: str
-    mean: Parameter | None = None
-    std: Parameter | None = None
-    cov: Parameter | None = None
-    lower: Parameter | None = None
-    upper: Parameter | None = None
-    mode: Parameter | None = None
-    nominal: Parameter | None = None
-    bias: Parameter | None = None
-    truncate_below: Parameter | None = None
-    truncate_above: Parameter | None = None
-
-    @property
-    def parameters(self) -> dict[str, tuple[Expression, ...]]:
-        return {name: value for name, value in self if name != "dist" and value is not None}
-
-    @property
-    def dimension(self) -> units.Dimension:
-        given = (
-            end.dimension for name, ends in self.parameters.items() if name not in _RATIOS for end in ends
-        )
-        return next((found for found in given if found and found != units.NUMBER), units.NUMBER)
-
-    def typed(self) -> Variable:
-        numbers: dict[str, Any] = {
-            name: ends[0].constant if len(ends) == 1 else tuple(end.constant for end in ends)
-            for name, ends in self.parameters.items()
-        }
-        return Variable(self.dist, **numbers)
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        for name, ends in self.parameters.items():
-            for end in ends:
-                fields.conformed(end, units.NUMBER if name in _RATIOS else self.dimension)
-        self.typed()
-        return self
-
-    @property
-    def bare_parameters(self) -> list[str]:
-        """Those that have no unit although the variable has one, and so are read as m or kg."""
-        bare = [
-            name
-            for name, ends in self.parameters.items()
-            if any(end.dimension == units.NUMBER for end in ends)
-        ]
-        return [name for name in bare if name not in _RATIOS and self.dimension != units.NUMBER]
+MOST_SCENARIOS = 10_000
+_MOST_JOBS_AN_ESTIMATE = 10_000
 
 
 class Blast(Section):
-    tnt_factor: fields.Ratio = _ONE
-    pressure_factor: fields.Ratio = _ONE
+    """What all scenarios share."""
+
+    tnt_factor: fields.Ratio = key("On the TNT mass: its equivalence and scatter.", constant(1))
+    pressure_factor: fields.Ratio = key("On every pressure, and so on the impulse too.", constant(1))
+    peak_factor: fields.Ratio | None = key("Model error on the peak alone: the impulse stays.", None)
+    impulse_factor: fields.Ratio | None = key("Model error on the impulse alone: the peak stays.", None)
+    fits: Literal["kingery_bulmash", "swisdak"] = key(
+        "Swisdak's are for surface bursts only.", "kingery_bulmash"
+    )
+    pulse: Literal["friedlander", "triangle"] = key("Either keeps the peak and the impulse.", "friedlander")
+    negative_phase: bool = key(
+        "Whether suction follows. It lowers some peaks, and raises the rebound.", False
+    )
+    altitude: fields.FixedLength = key(
+        "Above sea level, in the standard atmosphere.", constant(0, units.LENGTH, "0 m")
+    )
+
+    @model_validator(mode="after")
+    def _has_air(self) -> Self:
+        Atmosphere.at_altitude(self.altitude.constant)
+        return self
 
 
 class Scenario(Section):
-    name: Name
-    tnt: fields.Mass
-    standoff: fields.Length
-    at: tuple[fields.Length, fields.Length] = _ORIGIN
-    burst: Literal["surface", "free_air"] = "surface"
-    annual_rate: Annotated[float, Field(gt=0)] | None = None
+    """One event: a charge, or a pressure history. Lists of `tnt` and `standoff` make a grid of scenarios."""
 
-
-class Limit(Section):
-    ductility: fields.Ratio | None = None
-    deflection: fields.Length | None = None
-
-
-class Component(Section):
-    model: Literal["sdof"]
-    area: fields.Area
-    mass: fields.Mass
-    stiffness: fields.Stiffness
-    resistance: fields.Force | None = None
-    limit: Limit
-    at: tuple[fields.Length, fields.Length] | None = None
-    member: Name | None = None
+    name: Name = key("By default, its mass and standoff.", "pressure history")
+    tnt: Annotated[fields.Mass, Also(("array",))] | None = key("The TNT-equivalent mass.", None)
+    standoff: Annotated[fields.Length, Also(("array",))] | None = key(
+        "From the charge's centre to the plane z = 0.", None
+    )
+    at: tuple[fields.Length, fields.Length] = key(
+        "The point of that plane in front of which it is.", (constant(0, units.LENGTH),) * 2
+    )
+    burst: Literal["surface", "free_air"] = key("Hemispherical on the ground, or spherical.", "surface")
+    pressure: files.History | None = key(
+        "In place of a charge: columns `time` and `pressure`, on every component.", None
+    )
+    annual_rate: Annotated[Annotated[float, Field(gt=0)], Also(("array", "string"))] | None = key(
+        "Events a year. In a grid it is each scenario's: one for all, or one for each mass.", None
+    )
 
     @model_validator(mode="after")
-    def _has_a_limit(self) -> Self:
-        if self.limit.ductility is None and self.limit.deflection is None:
-            raise ValueError("`limit` is empty; give `ductility`, `deflection` or both")
-        if self.limit.ductility is not None and self.resistance is None:
+    def _has_one_load(self) -> Self:
+        if not self.pressure:
+            if missing := [name for name in ("tnt", "standoff") if not getattr(self, name)]:
+                raise ValueError(f"`{missing[0]}` is missing; add it")
+            return self
+        if self.model_fields_set & {"tnt", "standoff", "at", "burst"}:
             raise ValueError(
-                "a component without `resistance` is elastic and has no ductility; add `resistance`"
+                "a `pressure` history replaces the charge; remove `tnt`, `standoff`, `at` and `burst`"
             )
+        times, pressures = (
+            self.pressure.column("time", units.TIME),
+            self.pressure.column("pressure", units.PRESSURE),
+        )
+        steps = [after - before for before, after in itertools.pairwise(times)]
+        if back := [row for row, step in enumerate(steps, 2) if step < 0]:
+            raise ValueError(
+                f"{self.pressure.name}: the time runs backwards in row {back[0]} of the data; sort it"
+            )
+        if not any(steps) or max(pressures) <= 0:
+            raise ValueError(f"{self.pressure.name} holds no positive pressure over any time; check it")
         return self
 
 
 class Unzipping(Section):
-    levels: Annotated[Count, Field(ge=1, le=50)] = Settings.levels
-    delta_beta: Annotated[float, Field(ge=0)] = Settings.delta_beta
-    paths: Annotated[Count, Field(ge=1, le=1000)] = Settings.paths
+    """The search for a structure's failure modes."""
+
+    levels: Count = key("The deepest numbered level.", Settings.levels, ge=1, le=50)
+    delta_beta: float = key("The window above the least reliable element.", Settings.delta_beta, ge=0)
+    paths: Count = key("The most that are kept at one level.", Settings.paths, ge=1, le=1000)
 
 
 class Analysis(Section):
-    seed: Annotated[Count, Field(ge=0, lt=2**63)] = 1
-    max_calls: Annotated[Count, Field(ge=100, le=10**10)] = 20_000
-    methods: Annotated[list[Annotated[str, AfterValidator(check_method)]], Field(min_length=1)] = ["auto"]
-    control_variable: str | None = None
-    unzipping: Unzipping = Unzipping()
+    """How the probabilities are estimated."""
+
+    seed: Count = key("The same seed gives the same results.", 1, ge=0, lt=2**63)
+    max_calls: Count = key("Of the model, for each estimate.", 20_000, ge=100, le=10**10)
+    calls_per_job: Count = key("An estimate with more calls is split into jobs.", 2_000_000, ge=100)
+    methods: list[Annotated[Word, AfterValidator(check_method)]] = key(
+        "The first is the headline.", ["auto"], min_length=1
+    )
+    control_variable: str | None = key(
+        "For failure sampling: by default the TNT mass, or the most telling one.", None
+    )
+    unzipping: Unzipping = key("The search for failure modes.", Unzipping())
+    damage_network: bool = key("Whether to train a network on the structure's damage states.", False)
+
+    @property
+    def parts(self) -> int:
+        return -(-self.max_calls // self.calls_per_job)
+
+    @model_validator(mode="after")
+    def _has_few_enough_jobs(self) -> Self:
+        if self.parts > _MOST_JOBS_AN_ESTIMATE:
+            raise ValueError(
+                f"each estimate would take more than {_MOST_JOBS_AN_ESTIMATE} jobs; raise `calls_per_job`"
+            )
+        return self
 
 
 class Code(Section):
-    consequence_class: Literal["CC1", "CC2", "CC3"] = "CC2"
-    design_life: fields.FixedTime = Expression("50 year", (50 * YEAR,), units.TIME)
+    """What the results are compared with."""
+
+    consequence_class: Literal["CC1", "CC2", "CC3"] = key("Sets the targets of EN 1990, table B2.", "CC2")
+    design_life: fields.FixedTime = key(
+        "For the probability over the life.", constant(50 * YEAR, units.TIME, "50 year")
+    )
+    target_beta: float | None = key("Your own yearly target, such as a National Annex's.", None, ge=1, le=8)
+    target_source: str | None = key("Where that is from, for the report.", None)
+    reference_period: fields.FixedTime | None = key(
+        "That the static loads' distributions describe. It gives them a verdict.", None
+    )
 
 
 def _correlation(entry: Any) -> Any:
@@ -146,27 +158,41 @@ def _format(value: int) -> int:
 
 
 class Study(Section):
-    format: Annotated[int, AfterValidator(_format)] = FORMAT
-    title: str = "Untitled study"
-    variables: dict[str, RandomVariable] = {}
-    correlations: list[Annotated[list[Any], BeforeValidator(_correlation)]] = []
-    limit_states: dict[Name, fields.AnyQuantity] = {}
-    blast: Blast = Blast()
-    scenarios: list[Scenario] = []
-    components: dict[Name, Component] = {}
-    structure: Structure | None = None
-    robustness: Robustness | None = None
-    analysis: Analysis = Analysis()
-    code: Code = Code()
+    """The top of the file. A study runs the stages that its sections call for."""
+
+    format: Annotated[int, AfterValidator(_format)] = key("The version of this format.", FORMAT)
+    title: Annotated[str, Also(("number",))] = key("Of the report.", "Untitled study", max_length=500)
+    variables: dict[str, RandomVariable] = key("The random variables, by name.", {}, max_length=1000)
+    correlations: list[Annotated[list[Any], BeforeValidator(_correlation)]] = key(
+        "Each is two or more names, and then the Pearson correlation of every pair of them.",
+        [],
+        max_length=5000,
+    )
+    limit_states: dict[Name, fields.AnyQuantity] = key(
+        "Expressions by name. Failure is zero or less.", {}, max_length=1000
+    )
+    blast: Blast = key("Options of the load.", Blast())
+    scenarios: Annotated[list[Scenario], Also(("string", "object"))] = key(
+        "A list, one grid, or a table's file.", [], max_length=MOST_SCENARIOS
+    )
+    components: dict[Name, Component] = key("What the blast acts on, by name.", {}, max_length=200)
+    structure: Structure | None = key("Without it, a scenario fails when any component does.", None)
+    robustness: Robustness | None = key("Asks for the removal of each member in turn; `{}` will do.", None)
+    analysis: Analysis = key("Methods and their budget.", Analysis())
+    code: Code = key("The targets.", Code())
 
     def joint(self, *parts: Any) -> JointDistribution:
-        """The distribution of the variables that these parts of the study use."""
-        variables = {name: self.variables[name].typed() for name in self.used_by(*parts)}
+        """The distribution of the variables that these parts of the study use. A part may be a frozenset of names."""
+        variables = {name: self.variables[name].typed for name in self.used_by(*parts)}
         return JointDistribution.of(variables, self.correlations_among(list(variables)))
 
     def used_by(self, *parts: Any) -> list[str]:
         used = {name for _, expression in expressions(parts) for name in expression.names}
+        used = used.union(*(part for part in parts if isinstance(part, frozenset)))
         return [name for name in self.variables if name in used]
+
+    def means(self) -> dict[str, Array]:
+        return {name: np.array([one.typed.expected_value]) for name, one in self.variables.items()}
 
     def correlations_among(self, names: list[str]) -> list[list[Any]]:
         entries = (
@@ -187,5 +213,5 @@ def expressions(part: Any, location: Location = ()) -> Iterator[tuple[Location, 
             if isinstance(part, dict)
             else enumerate(part)
         )
-        for key, value in items:
-            yield from expressions(value, (*location, key))
+        for name, value in items:
+            yield from expressions(value, (*location, name))

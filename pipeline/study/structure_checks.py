@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from blastrel.pipeline.chain.structure import DamagedStructure
-from blastrel.pipeline.chain.structure_model import StructureModel
+from blastrel.pipeline.chain.structure import DamageStates
 from blastrel.pipeline.study.faults import Fault, Location
 from blastrel.pipeline.study.schema import Study
 from blastrel.pipeline.study.structure_schema import SPACE_BEAM_KEYS, SPACE_ONLY_KEYS, Structure
@@ -71,6 +70,7 @@ def _dimensions(structure: Structure) -> Iterator[Fault]:
         if (
             count == 3
             and member.type == "beam"
+            and not (member.section and member.section.shape != "properties")
             and (missing := [k for k in SPACE_BEAM_KEYS if not getattr(member, k)])
         ):
             yield Fault(
@@ -83,7 +83,7 @@ def coherence(study: Study) -> Iterator[Fault]:
     if not (structure := study.structure):
         return
     faults = [*_members(study, structure), *_limits(structure)]
-    if not faults and (loose := DamagedStructure(StructureModel(study)).statics.loose_freedom()):
+    if not faults and (loose := DamageStates.of(study).without().statics.loose_freedom()):
         message = (
             f"the structure is unstable: this node can move freely in {loose.direction}; support or brace it"
         )
@@ -101,9 +101,16 @@ def _members(study: Study, structure: Structure) -> Iterator[Fault]:
         place, ends = ("structure", "members", name), [structure.coordinates(node) for node in member.nodes]
         if math.dist(*ends) < 1e-4:
             yield Fault(place, "both ends are at one place; check its nodes")
-        elif member.web and np.linalg.norm(np.cross(np.subtract(*ends), member.web)) < 1e-6:
+        elif (
+            member.web
+            and np.linalg.norm(np.cross(np.subtract(ends[0], ends[1]), np.array(member.web))) < 1e-6
+        ):
             yield Fault(place, "`web` points along the member; give a direction across it")
-        if member.hardening_modulus and member.hardening_modulus(means, 1) >= member.modulus(means, 1):
+        if (
+            member.hardening_modulus
+            and member.modulus
+            and member.hardening_modulus.of(means) >= member.modulus.of(means)
+        ):
             yield Fault(place, "`hardening_modulus` is the slope after yield; make it less than `modulus`")
         if member.interaction and member.plastic_moment:
             others = [other for other in (member.tension, member.plastic_moment_weak) if other]
@@ -117,7 +124,9 @@ def _members(study: Study, structure: Structure) -> Iterator[Fault]:
 
 def _limits(structure: Structure) -> Iterator[Fault]:
     members = structure.members.values()
-    if not structure.loads and not any(member.density for member in members):
+    if not structure.loads and not any(
+        (member.density or member.section) and member.self_weight for member in members
+    ):
         yield Fault(("structure",), "nothing loads the structure; add `loads`, or a `density`")
     for at, limit in enumerate(structure.deflection_limits):
         if (

@@ -1,108 +1,190 @@
-"""Nodes, members and loads from CSV files, turned into what the same entries would be in YAML."""
+"""Reads a table from CSV or Excel as people save them: any encoding, delimiter and decimal mark, below any title."""
 
 import csv
 import io
+import itertools
 import re
+import warnings
+import zipfile
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from blastrel.pipeline.study.document import Document, read_text
-from blastrel.pipeline.study.faults import Fault, StudyError
+from blastrel.pipeline.study.document import read_bytes, read_text
+from blastrel.pipeline.study.faults import StudyError
 
-_HEADING = re.compile(r"(.*?)\s*(?:\[(.*)\])?", re.DOTALL)
-_PLAIN_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
-# Columns that together make one key's list.
-_LISTS = {
-    "nodes": {"": ("x", "y", "z")},
-    "members": {"nodes": ("start", "end"), "web": ("web_x", "web_y", "web_z")},
-    "loads": {"force": ("fx", "fy", "fz"), "moment": ("mx", "my", "mz"), "distributed": ("wx", "wy", "wz")},
-}
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+MOST_ROWS, MOST_COLUMNS = 200_000, 200
+_MOST_UNPACKED = 100_000_000
+_MOST_TITLE_ROWS = 50
+PLAIN_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_HEADING = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])])?", re.DOTALL)
+# A number at the start of a cell, with a decimal comma; and one whose mark could also group thousands.
+_DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+(?![\d,.])")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.])\d{3}(?![\d,.eE])")
+_TEXT_COLUMNS = {"name", "node", "member", "start", "end", "releases", "note", "notes", "comment"}
 
-
-def expand_tables(document: Document) -> None:
-    """Replace each file name in the `structure` section by the file's content, and note the rows' lines."""
-    structure = document.content.get("structure")
-    if not isinstance(structure, dict):
-        return
-    for key in _LISTS:
-        if isinstance(name := structure.get(key), str):
-            path = document.path.parent / name
-            if path.suffix.lower() != ".csv":
-                raise document.error(
-                    [Fault(("structure", key), "expected entries, or the name of a .csv file")]
-                )
-            nodes = structure.get("nodes")
-            in_space = isinstance(nodes, dict) and any(
-                isinstance(one, list) and len(one) == 3 for one in nodes.values()
-            )
-            entries: dict[Any, Any] = {}
-            for line, row in _rows(path):
-                label = len(entries) if key == "loads" else row.pop("name", None)
-                if label is None or label in entries:
-                    raise StudyError(
-                        [f"{path}:{line}: every row needs a `name` of its own; add or change it"]
-                    )
-                entries[label] = _entry(key, row, in_space, f"{path}:{line}")
-                document.rows["structure", key, label] = f"{path}:{line}"
-            structure[key] = list(entries.values()) if key == "loads" else entries
+_Lines = list[tuple[int, list[str]]]
 
 
-def _rows(path: Path) -> list[tuple[int, dict[str, str]]]:
-    """Each row's line and its cells that are not empty, with a heading's `[unit]` applied."""
-    text = read_text(path)
-    reader = csv.reader(io.StringIO(text), delimiter=max(",;\t", key=text.lstrip().partition("\n")[0].count))
-    try:
-        lines = [(reader.line_num, cells) for row in reader if any(cells := [cell.strip() for cell in row])]
-    except csv.Error as error:
-        raise StudyError([f"{path}:{reader.line_num}: not valid CSV ({error}); check the quotes"]) from None
-    if len(lines) < 2:
-        raise StudyError([f"{path}:1: the table is empty; give a row of headings and then the entries"])
-    headings = [(match[1].lower(), match[2]) for cell in lines[0][1] if (match := _HEADING.fullmatch(cell))]
-    keys = [key for key, _ in headings if key]
-    if len(set(keys)) < len(keys):
-        raise StudyError([f"{path}:{lines[0][0]}: two columns have one heading; remove one"])
-    rows = []
-    for line, cells in lines[1:]:
-        if any(cells[len(headings) :]):
-            remedy = "use decimal points, and quote a cell that holds a comma"
-            raise StudyError([f"{path}:{line}: the row has more cells than there are headings; {remedy}"])
-        rows.append(
-            (
+@dataclass(frozen=True)
+class Table:
+    """Each row is its line and its cells that are not empty. `units` are those of the headings, or empty."""
+
+    path: Path
+    heading_line: int
+    units: dict[str, str]
+    rows: list[tuple[int, dict[str, str]]]
+
+    def with_units(self) -> Iterator[tuple[int, dict[str, str]]]:
+        """A heading's unit is for plain numbers. An expression brings its own, and is checked like any other."""
+        for line, row in self.rows:
+            yield (
                 line,
                 {
-                    key: _with_unit(cell, unit)
-                    for (key, unit), cell in zip(headings, cells, strict=False)
-                    if cell
+                    key: f"{cell} {self.units[key]}".strip() if PLAIN_NUMBER.fullmatch(cell) else cell
+                    for key, cell in row.items()
                 },
             )
-        )
-    return rows
 
 
-def _with_unit(cell: str, unit: str | None) -> str:
-    """The unit is for plain numbers. An expression brings its own, and is checked like any other."""
-    return f"{cell} {unit}" if unit and _PLAIN_NUMBER.fullmatch(cell) else cell
+def as_key(text: str) -> str:
+    return re.sub(r"[\s-]+", "_", text.strip().lower())
 
 
-def _entry(section: str, row: dict[str, str], in_space: bool, place: str) -> Any:
-    entry: dict[str, Any] = dict(row)
-    for key, columns in _LISTS[section].items():
-        if section == "loads" and not in_space:
-            columns = columns[2:] if key == "moment" else columns[:2]
-        if any(column in row for column in columns):
-            # An empty component of a load is zero; an empty coordinate or node is a fault for the schema to name.
-            blank = "0" if section == "loads" else None
-            entry[key] = [entry.pop(column, blank) for column in columns if column != "z" or "z" in row]
-    if section == "nodes":
-        if others := entry.keys() - {""}:
+def read_table(path: Path, known: Collection[str] = ()) -> Table:
+    """The headings are the first row that holds a `known` one; with none known, the last before the numbers."""
+    if path.suffix.lower() not in SUFFIXES:
+        raise StudyError([f"{path}: expected a table; save it as .csv or .xlsx"])
+    lines = _from_excel(path) if path.suffix.lower().startswith(".xl") else _from_csv(path, known)
+    if (at := _heading_row(lines, known)) is None:
+        wanted = f" such as {', '.join(list(known)[:4])}" if known else ""
+        raise StudyError([f"{path}:1: no row of headings{wanted} was found; add one above the data"])
+    (heading_line, cells), body = (
+        lines[at],
+        [line for line in lines[at + 1 :] if not line[1][0].startswith("#")],
+    )
+    headings = [_heading(cell) for cell in cells]
+    keys = [key for key, _ in headings]
+    if repeated := [key for key in keys if key and keys.count(key) > 1]:
+        raise StudyError([f"{path}:{heading_line}: two columns are headed `{repeated[0]}`; remove one"])
+    if not body:
+        raise StudyError([f"{path}:{heading_line}: the table has headings but no rows; add them"])
+    rows = []
+    for line, cells in body:
+        row = {key: cell for key, cell in itertools.zip_longest(keys, cells, fillvalue="") if cell}
+        if "" in row:
+            remedy = "head the column; or, if the file has commas between cells, use decimal points"
+            raise StudyError([f"{path}:{line}: `{row['']}` stands in a column that has no heading; {remedy}"])
+        rows.append((line, row))
+    return Table(
+        path, heading_line, {key: unit for key, unit in headings if key}, _with_decimal_points(path, rows)
+    )
+
+
+def _heading(cell: str) -> tuple[str, str]:
+    match = _HEADING.fullmatch(cell.lstrip("# "))
+    assert match
+    unit = re.sub(r"\s*([*/])\s*", r"\1", (match[2] or "").strip())
+    return as_key(match[1]), "" if unit in ("-", "1", "1/year", "1/yr", "per year") else unit
+
+
+def _heading_row(lines: _Lines, known: Collection[str]) -> int | None:
+    top = [cells for _, cells in lines[:_MOST_TITLE_ROWS]]
+    if known:
+        scores = [sum(_heading(cell)[0] in known for cell in cells) for cells in top]
+        return scores.index(max(scores)) if any(scores) else None
+    numeric = [
+        at
+        for at, cells in enumerate(top)
+        if any(re.match(r"[+-]?[.,]?\d[\d.,]*(\s*\S+)?$", cell) for cell in cells)
+    ]
+    return numeric[0] - 1 if numeric and numeric[0] else None
+
+
+def _from_csv(path: Path, known: Collection[str]) -> _Lines:
+    text = read_text(path)
+
+    def split(delimiter: str, most: int) -> _Lines:
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        try:
+            rows = ((reader.line_num, [cell.strip() for cell in row]) for row in reader)
+            return _limited(path, itertools.islice((line for line in rows if any(line[1])), most))
+        except csv.Error as error:
             raise StudyError(
-                [f"{place}: unknown column `{min(others)}`; a node has name, x, y and perhaps z"]
+                [f"{path}:{reader.line_num}: not valid CSV ({error}); check the quotes"]
+            ) from None
+
+    def headings(delimiter: str) -> int:
+        top = split(delimiter, _MOST_TITLE_ROWS)
+        return 0 if (at := _heading_row(top, known)) is None else sum(map(bool, top[at][1]))
+
+    return split(max(";\t,|", key=headings), MOST_ROWS + 1)
+
+
+def _from_excel(path: Path) -> _Lines:
+    """The first sheet, with the values that Excel last computed."""
+    import openpyxl  # slow to import
+
+    raw = io.BytesIO(read_bytes(path))
+    try:
+        if sum(entry.file_size for entry in zipfile.ZipFile(raw).infolist()) > _MOST_UNPACKED:
+            raise StudyError(
+                [f"{path}: it unpacks to more than {_MOST_UNPACKED // 10**6} MB; keep only the table"]
             )
-        return entry.get("")
-    if "releases" in entry:
-        entry["releases"] = entry["releases"].split()
-    if buckling := {
-        key.removeprefix("buckling_"): entry.pop(key) for key in row if key.startswith("buckling_")
-    }:
-        entry["buckling"] = buckling
-    return entry
+        with warnings.catch_warnings(action="ignore"):
+            values, formulas = (
+                openpyxl.load_workbook(raw, read_only=True, data_only=computed)
+                .worksheets[0]
+                .iter_rows(max_col=MOST_COLUMNS, values_only=True)
+                for computed in (True, False)
+            )
+            pairs = enumerate(itertools.islice(zip(values, formulas, strict=False), MOST_ROWS + 1), 1)
+            # A formula that was never computed stays as text, and so is refused rather than taken as empty.
+            rows = (
+                (line, [_cell(b if a is None else a) for a, b in zip(*pair, strict=True)])
+                for line, pair in pairs
+                if any(one is not None for one in pair[1])
+            )
+            return _limited(path, (line for line in rows if any(line[1])))
+    except (zipfile.BadZipFile, KeyError, ValueError, IndexError, SyntaxError, TypeError, OSError):
+        raise StudyError([f"{path}: not a readable Excel workbook; save it again as .xlsx or .csv"]) from None
+
+
+def _cell(value: object) -> str:
+    text = "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value).strip()
+    return (
+        text + "0" if isinstance(value, float) and _GROUPED.match(text) else text
+    )  # a true number is not ambiguous
+
+
+def _limited(path: Path, lines: Iterator[tuple[int, list[str]]]) -> _Lines:
+    kept: _Lines = []
+    for line, cells in lines:
+        while not cells[-1]:
+            cells.pop()
+        if len(kept) >= MOST_ROWS or len(cells) > MOST_COLUMNS:
+            raise StudyError(
+                [f"{path}:{line}: more than {MOST_ROWS} rows or {MOST_COLUMNS} columns; thin the table"]
+            )
+        kept.append((line, cells))
+    return kept
+
+
+def _with_decimal_points(
+    path: Path, rows: list[tuple[int, dict[str, str]]]
+) -> list[tuple[int, dict[str, str]]]:
+    """`1,500` is one and a half only in a table that uses decimal commas elsewhere. There, `1.500` is in doubt."""
+    cells = [(line, row, key) for line, row in rows for key in row if key not in _TEXT_COLUMNS]
+    has_commas = any(_DECIMAL_COMMA.match(row[key]) and not _GROUPED.match(row[key]) for _, row, key in cells)
+    for line, row, key in cells:
+        cell = row[key].replace("−", "-")
+        if (grouped := _GROUPED.match(cell)) and (grouped[1] == ".") == has_commas:
+            remedy = "write it with no thousands separator, and with other than three decimals"
+            raise StudyError(
+                [
+                    f"{path}:{line}: `{cell}` is ambiguous, since `{grouped[1]}` may mark thousands or decimals; {remedy}"
+                ]
+            )
+        row[key] = cell.replace(",", ".", 1) if _DECIMAL_COMMA.match(cell) else cell
+    return rows

@@ -68,8 +68,9 @@ def search(
 ) -> DesignPoints:
     """Hasofer-Lind-Rackwitz-Fiessler steps with a line search on the merit of Zhang and Der Kiureghian.
 
-    `values` is g at `starts`, and `gradients` replaces the finite differences. A search that goes out of reach converges to beta = +-reach. One that meets no
-    slope keeps alpha = 0, with beta = +-reach by the sign of g, and has not converged.
+    `values` is g at `starts`, and `gradients` replaces the finite differences. A search that goes out of
+    reach converges to beta = +-reach. One that meets no slope keeps alpha = 0, with beta = +-reach by the sign
+    of g, and has not converged.
     """
     count, dimension = starts.shape
     u, g = starts.copy(), values.copy()

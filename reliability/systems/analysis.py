@@ -45,9 +45,9 @@ class SystemAnalysis:
     def simple_bounds(self) -> tuple[float, float] | None:
         """From the elements' probabilities alone."""
         cuts = self._cut_sets
-        return cuts and simple_bounds(
-            [special.ndtr([-sign * self._beta[row] for row, sign in cut]) for cut in cuts]
-        )
+        if not cuts:
+            return None
+        return simple_bounds([special.ndtr([-sign * self._beta[row] for row, sign in cut]) for cut in cuts])
 
     @cached_property
     def ditlevsen_bounds(self) -> tuple[float, float] | None:

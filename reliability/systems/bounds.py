@@ -25,7 +25,7 @@ def ditlevsen_bounds(single: ArrayLike, joint: ArrayLike) -> tuple[float, float]
 
 
 def simple_bounds(cut_sets: list[Array]) -> tuple[float, float]:
-    """The bounds of Boole and Frechet, which hold whatever the dependence. Each cut set is its events' probabilities."""
+    """Boole's and Frechet's bounds, for any dependence. Each cut set is its events' probabilities."""
     lower = max(max(cut.sum() - (len(cut) - 1), 0.0) if len(cut) > 1 else cut[0] for cut in cut_sets)
     return float(lower), float(min(sum(cut.min() for cut in cut_sets), 1.0))
 

@@ -4,7 +4,7 @@ At level N the system fails when N elements have failed, one after another. It i
 likeliest such paths, each a parallel system. The search knows the system only through `Unzippable`.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
@@ -86,6 +86,26 @@ class Unzipper:
             paths, left_out = self._extend(paths)
             levels.append(self._level(paths, left_out))
         return levels
+
+    def states(self, most: int) -> Iterator[tuple[frozenset[Hashable], dict[Hashable, float], float]]:
+        """Up to `most` sets of failures that unzipping meets, each with the beta of every failure that can follow, and
+        of any of them."""
+        paths, seen = [self._root], set[frozenset[Hashable]]()
+        while paths:
+            for path in paths:
+                if (failed := frozenset(path.labels)) not in seen and len(seen) < most:
+                    seen.add(failed)
+                    margins, planes = self._next(path.labels)
+                    yield (
+                        failed,
+                        dict(zip(margins.labels, planes.beta.tolist(), strict=True)),
+                        self._series(planes, METHOD)[0].beta,
+                    )
+            paths = [
+                path
+                for path in self._extend(paths, width=most // 4)[0]
+                if not path.final and len(seen) < most
+            ]
 
     def mechanism_level(self, rng: np.random.Generator) -> Level:
         """The series system of the complete failure modes."""

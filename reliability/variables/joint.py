@@ -18,6 +18,7 @@ LimitState: TypeAlias = Callable[[Values], ArrayLike]
 Descriptions: TypeAlias = Mapping[str, Variable | Mapping[str, Any]]
 # Each entry is two or more names, then the correlation between every pair of them.
 Correlations: TypeAlias = Iterable[Sequence[Any]]
+_HERMITE_TERMS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,8 +92,10 @@ class JointDistribution:
         return {name: np.array([variable.expected_value]) for name, variable in self.variables.items()}
 
     def at_midpoints(self) -> "JointDistribution":
-        midpoints = {name: variable.midpoint for name, variable in self.variables.items()}
-        return JointDistribution(midpoints, self.normal_correlation)
+        return self.replaced({name: variable.midpoint for name, variable in self.variables.items()})
+
+    def replaced(self, variables: Mapping[str, Variable]) -> "JointDistribution":
+        return JointDistribution({**self.variables, **variables}, self.normal_correlation)
 
     def marginal(self, names: Iterable[str]) -> "JointDistribution":
         """The distribution of these variables alone, in this order."""
@@ -130,31 +133,48 @@ def _pairs(correlations: Correlations, known: tuple[str, ...]) -> dict[tuple[str
     return pairs
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**16)
 def _normal_correlation(first: Variable, second: Variable, pearson: float) -> float:
     if pearson == 0 or (_is_normal(first) and _is_normal(second)):
         return pearson
+    if "interval" in (first.dist, second.dist):
+        raise ValueError("an interval has no distribution, and so no correlation; remove it")
     from scipy.optimize import brentq
 
-    def standardised(variable: Variable, u: Array) -> Array:
-        values = variable.from_normal(NORMAL_NODES)
-        mean = NORMAL_WEIGHTS @ values
-        return (variable.from_normal(u) - mean) / np.sqrt(NORMAL_WEIGHTS @ (values - mean) ** 2)
-
-    nodes, weights = NORMAL_NODES[::3], NORMAL_WEIGHTS[::3] / NORMAL_WEIGHTS[::3].sum()
-    weighted_first = NORMAL_WEIGHTS * standardised(first, NORMAL_NODES)
-
-    def implied(rho: float) -> float:
-        return (
-            weighted_first
-            @ standardised(second, rho * NORMAL_NODES[:, None] + np.sqrt(1 - rho**2) * nodes)
-            @ weights
-        )
-
+    implied = _implied_correlation(first, second)
     least, most = implied(-1.0), implied(1.0)
     if not least < pearson < most:
         raise ValueError(f"{pearson:g} is out of reach; these distributions allow {least:.3g} to {most:.3g}")
     return brentq(lambda rho: implied(rho) - pearson, -1.0, 1.0, xtol=1e-10)
+
+
+def _implied_correlation(first: Variable, second: Variable) -> Callable[[float], float]:
+    """The Pearson correlation as a function of that in normal space."""
+    series = _hermite_series(first), _hermite_series(second)
+    if min(terms @ terms for terms in series) > 1 - 1e-7:
+        products, powers = series[0] * series[1], np.arange(_HERMITE_TERMS + 1)
+        return lambda rho: products @ rho**powers  # Mehler's formula
+    # A map with a corner needs too many terms, and is integrated instead.
+    nodes, weights = NORMAL_NODES[::3], NORMAL_WEIGHTS[::3] / NORMAL_WEIGHTS[::3].sum()
+    weighted_first = NORMAL_WEIGHTS * _standardised(first, NORMAL_NODES)
+    return lambda rho: float(
+        weighted_first
+        @ _standardised(second, rho * NORMAL_NODES[:, None] + np.sqrt(1 - rho**2) * nodes)
+        @ weights
+    )
+
+
+@lru_cache(maxsize=4096)
+def _hermite_series(variable: Variable) -> Array:
+    polynomials = np.polynomial.hermite_e.hermevander(NORMAL_NODES, _HERMITE_TERMS)
+    norms = np.sqrt(np.cumprod([1.0, *range(1, _HERMITE_TERMS + 1)]))
+    return (NORMAL_WEIGHTS * _standardised(variable, NORMAL_NODES)) @ polynomials / norms
+
+
+def _standardised(variable: Variable, u: Array) -> Array:
+    values = variable.from_normal(NORMAL_NODES)
+    mean = NORMAL_WEIGHTS @ values
+    return (variable.from_normal(u) - mean) / np.sqrt(NORMAL_WEIGHTS @ (values - mean) ** 2)
 
 
 def _is_normal(variable: Variable) -> bool:

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from blastrel._arrays import Array
 from blastrel.reliability.variables import families
@@ -23,6 +24,7 @@ NORMAL_WEIGHTS = np.exp(-(NORMAL_NODES**2) / 2) / np.exp(-(NORMAL_NODES**2) / 2)
 
 # A quantile need not be monotone in a parameter, so a box is searched inside as well as at its corners.
 _POINTS_ACROSS_A_BOX = 5
+DISTRIBUTIONS = (*families.NAMES, "interval")
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,8 @@ class Variable:
 
     `nominal` times `bias` can stand for the mean. `beta` takes the moments and the two ends; `triangular`
     takes a `mode` with its ends. `truncate_below` and `truncate_above` cut the distribution so described.
-    A parameter given as (low, high) makes the variable a probability box.
+    A parameter given as (low, high) makes the variable a probability box. So does the `dist` "interval", of which
+    nothing is known but `lower` and `upper`.
     """
 
     dist: str
@@ -47,11 +50,11 @@ class Variable:
     truncate_above: Parameter = None
 
     def __post_init__(self) -> None:
-        if self.dist not in families.NAMES:
-            raise ValueError(f"unknown dist {self.dist!r}; {suggestion(str(self.dist), families.NAMES)}")
+        if self.dist not in DISTRIBUTIONS:
+            raise ValueError(f"unknown dist {self.dist!r}; {suggestion(str(self.dist), DISTRIBUTIONS)}")
         for name in _PARAMETERS:
             object.__setattr__(self, name, _checked(name, getattr(self, name)))
-        _ = self._envelope if self.is_box else self._transform  # building them validates every parameter
+        _ = self.members if self.is_box else self._transform  # building them validates every parameter
 
     @classmethod
     def of(cls, description: "Variable | Mapping[str, Any]") -> "Variable":
@@ -67,15 +70,57 @@ class Variable:
                 raise ValueError(f"unknown parameter {key!r}; {suggestion(str(key), _PARAMETERS)}")
         return cls(**description)
 
+    @classmethod
+    def from_data(cls, dist: str, data: ArrayLike, confidence: float = 0.95) -> "Variable":
+        """The normal or lognormal box that holds the true distribution of these tests with at least this confidence.
+
+        Its parameters span Student's interval on the mean and the chi-square interval on the scatter.
+        """
+        values = np.asarray(data, dtype=float)
+        if dist not in ("normal", "lognormal") or not 0 < confidence < 1:
+            raise ValueError(
+                "test data give a `normal` or `lognormal` box, at a `confidence` between 0 and 1"
+            )
+        if values.ndim != 1 or len(values) < 3 or not np.isfinite(values).all() or not np.ptp(values):
+            raise ValueError("give at least three test results, which must be finite and not all the same")
+        if dist == "lognormal" and values.min() <= 0:
+            raise ValueError("a lognormal variable is positive, but a test result is not; use `normal`")
+        values, degrees, tail = (
+            np.log(values) if dist == "lognormal" else values,
+            len(values) - 1,
+            (1 - confidence) / 4,
+        )
+        mean = values.mean() + special.stdtrit(degrees, [tail, 1 - tail]) * values.std(ddof=1) / math.sqrt(
+            len(values)
+        )
+        std = values.std(ddof=1) * np.sqrt(degrees / special.chdtri(degrees, [tail, 1 - tail]))
+        if dist == "normal":
+            return cls(dist, tuple(mean), tuple(std))
+        return cls(dist, tuple(np.exp(mean + std**2 / 2)), cov=tuple(np.sqrt(np.expm1(std**2))))
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Those that are given."""
+        return {name: value for name in _PARAMETERS if (value := getattr(self, name)) is not None}
+
     @cached_property
     def is_box(self) -> bool:
-        return bool(self._intervals)
+        return bool(self.intervals)
 
     @cached_property
     def midpoint(self) -> "Variable":
         """The variable with each interval parameter at its middle."""
-        middles: dict[str, Any] = {name: sum(ends) / 2 for name, ends in self._intervals.items()}
-        return replace(self, **middles) if middles else self
+        return (
+            self.pinned({name: sum(ends) / 2 for name, ends in self.intervals.items()})
+            if self.is_box
+            else self
+        )
+
+    def pinned(self, values: Mapping[str, Any]) -> "Variable":
+        """With these of its `intervals` at one value each."""
+        return replace(
+            self, **(dict.fromkeys(("lower", "upper"), values["value"]) if "value" in values else values)
+        )
 
     @cached_property
     def expected_value(self) -> float:
@@ -87,30 +132,42 @@ class Variable:
 
     def from_normal(self, u: ArrayLike) -> Array:
         """The value that is as probable as the standard normal value `u`, at the midpoint of a box."""
-        limited = np.clip(np.asarray(u, dtype=float), -families.FARTHEST, families.FARTHEST)
+        limited = np.asarray(u, dtype=float)
+        if limited.size and not (limited.min() >= -families.FARTHEST and limited.max() <= families.FARTHEST):
+            limited = np.clip(limited, -families.FARTHEST, families.FARTHEST)
         return self.midpoint._transform(limited.reshape(-1)).reshape(limited.shape)
 
     def range_from_normal(self, u: Array) -> tuple[Array, Array]:
         """The least and the greatest value that any distribution in the box has at `u`."""
-        values = np.array([member.from_normal(u) for member in self._envelope])
+        values = np.array([member.from_normal(u) for member in self.members])
         return values.min(axis=0), values.max(axis=0)
 
-    @property
-    def _intervals(self) -> dict[str, tuple[float, float]]:
-        return {name: value for name in _PARAMETERS if isinstance(value := getattr(self, name), tuple)}
+    @cached_property
+    def intervals(self) -> dict[str, tuple[float, float]]:
+        """The parameters that are intervals. A plain interval has one, its "value"."""
+        if self.dist != "interval":
+            return {name: value for name in _PARAMETERS if isinstance(value := getattr(self, name), tuple)}
+        given = set(self.parameters)
+        if given != {"lower", "upper"} or not (
+            isinstance(self.lower, float) and isinstance(self.upper, float) and self.lower <= self.upper
+        ):
+            raise ValueError("an interval takes one `lower` and one `upper`, in that order, and nothing else")
+        return {"value": (self.lower, self.upper)} if self.lower < self.upper else {}
 
     @cached_property
-    def _envelope(self) -> tuple["Variable", ...]:
-        count = _POINTS_ACROSS_A_BOX if len(self._intervals) <= 2 else 3
-        grids = [np.linspace(*ends, count).tolist() for ends in self._intervals.values()]
+    def members(self) -> tuple["Variable", ...]:
+        """Distributions on a grid across the box."""
+        count = _POINTS_ACROSS_A_BOX if len(self.intervals) <= 2 else 3
+        grids = [np.linspace(*ends, count).tolist() for ends in self.intervals.values()]
         return tuple(
-            replace(self, **dict(zip(self._intervals, point, strict=True)))
-            for point in itertools.product(*grids)
+            self.pinned(dict(zip(self.intervals, point, strict=True))) for point in itertools.product(*grids)
         )
 
     @cached_property
     def _transform(self) -> families.Transform:
-        given = {name: value for name in _PARAMETERS if (value := getattr(self, name)) is not None}
+        if self.dist == "interval":
+            return lambda u: np.full_like(u, self.lower)
+        given = self.parameters
         least, most = given.pop("truncate_below", -math.inf), given.pop("truncate_above", math.inf)
         transform = _untruncated(self.dist, given)
         if math.isinf(least) and math.isinf(most):
@@ -128,9 +185,10 @@ _PARAMETERS = tuple(field.name for field in fields(Variable) if field.name != "d
 
 def suggestion(word: str, choices: tuple[str, ...]) -> str:
     """The remedy for a word that is not among `choices`."""
-    if close := difflib.get_close_matches(word.lower(), choices, n=1, cutoff=0.7):
-        return f"did you mean `{close[0]}`?"
-    return f"use one of {', '.join(choices)}"
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    if close := difflib.get_close_matches(word[:100].lower(), by_lower_case, n=1, cutoff=0.7):
+        return f"did you mean `{by_lower_case[close[0]]}`?"
+    return f"use one of {', '.join(choices[:60])}"
 
 
 def _checked(name: str, value: Any) -> Parameter:

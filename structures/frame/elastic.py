@@ -30,7 +30,7 @@ class Response:
         imposed = self.of_yield[:, :, list(columns)]
         own = imposed[:, list(failed)] - hardening[:, :, None] * np.eye(len(failed))
         of_held = np.linalg.solve(own.swapaxes(1, 2), imposed.swapaxes(1, 2)).swapaxes(1, 2)
-        return self.of_loads - of_held @ self.of_loads[:, list(failed)], of_held
+        return self.of_loads - of_held @ self.of_loads[:, list(failed)], np.asarray(of_held, dtype=float)
 
 
 class ElasticAnalysis:

@@ -64,8 +64,8 @@ def _load(
     for _ in range(40 * rows + 100):
         active = np.flatnonzero(sense)
         shedding, size = False, 0.0
-        for row in active:
-            shedding |= to_shed[row] != 0
+        for held_row in active:
+            shedding |= to_shed[held_row] != 0
         for row in range(rows):
             rate[row] = 0.0 if shedding else of_load[row]
             driving[row] = rate[row] - to_shed[row]

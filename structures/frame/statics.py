@@ -24,11 +24,14 @@ class BasicForce(NamedTuple):
 class Statics:
     """The basic forces q balance the loads y when `equilibrium` q = `nodal_loads` y.
 
-    Each load is the sum of its unit loads. A line load on a `lost` member passes to that member's nodes.
+    Each load is a pattern of places and sizes. A line load on a `lost` member passes to that member's nodes.
     """
 
     def __init__(
-        self, frame: Frame, loads: Sequence[Sequence[Freedom | LineLoad]], lost: Collection[str] = ()
+        self,
+        frame: Frame,
+        loads: Sequence[Sequence[tuple[Freedom | LineLoad, float]]],
+        lost: Collection[str] = (),
     ) -> None:
         self.frame, self.freedoms = frame, frame.freedoms()
         self._rows = {freedom: row for row, freedom in enumerate(self.freedoms)}
@@ -50,16 +53,16 @@ class Statics:
         self.nodal_loads = np.zeros((len(self.freedoms), len(loads)))
         self._line_loads = {name: np.zeros((3, len(loads))) for name in frame.members}
         for column, parts in enumerate(loads):
-            for part in parts:
+            for part, size in parts:
                 if isinstance(part, LineLoad):
-                    self._line_loads[part.member][DIRECTIONS.index(part.direction), column] += 1.0
+                    self._line_loads[part.member][DIRECTIONS.index(part.direction), column] += size
                     member, half = frame.members[part.member], frame.length(part.member) / 2
                     shares = [(Freedom(node, part.direction), half) for node in (member.start, member.end)]
                 else:
                     shares = [(part, 1.0)]
                 for freedom, share in shares:
                     if freedom in self._rows:  # else it goes straight into a support
-                        self.nodal_loads[self._rows[freedom], column] += share
+                        self.nodal_loads[self._rows[freedom], column] += size * share
 
     @cached_property
     def equilibrium(self) -> Array:
@@ -145,7 +148,8 @@ class Statics:
         motions = self.rigid_motions
         moving = np.linalg.norm(motions, axis=1) * [len(freedom.direction) == 1 for freedom in self.freedoms]
         if not (moving > 1e-6).any():
-            moving = np.linalg.norm(motions @ motions.T @ self.nodal_loads, axis=1)
+            loads = self.nodal_loads / np.maximum(np.abs(self.nodal_loads).max(axis=0, initial=0.0), 1e-300)
+            moving = np.linalg.norm(motions @ motions.T @ loads, axis=1)
         return self.freedoms[int(np.argmax(moving))] if (moving > 1e-6).any() else None
 
     @cached_property

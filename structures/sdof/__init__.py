@@ -1,1 +1,1 @@
-"""The undamped elastic-perfectly-plastic oscillator that stands for one member."""
+"""The oscillator with one degree of freedom that stands for a member."""

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from blastrel._arrays import Array
+from blastrel.structures.sdof.oscillator import Oscillator, motion
 
 _STEPS_A_PERIOD = 400
 _STEPS_A_PULSE = 2000
-_MOST_STEPS = 20_000_000
+_MOST_STEPS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ def time_history(
     """The motion of an undamped elastic-perfectly-plastic oscillator that starts at rest.
 
     `force` maps an array of times from 0 to `duration` to forces; afterwards the force is zero. The history
-    runs until the motion has been free and elastic for one period. `resistance=inf` gives the elastic
+    runs until the free motion has turned both ways. `resistance=inf` gives the elastic
     oscillator. It takes central-difference steps, at least 400 a period and 2,000 a pulse.
     """
     if not (0 < mass < math.inf and 0 < stiffness < math.inf and 0 < duration < math.inf and resistance > 0):
@@ -51,26 +52,23 @@ def time_history(
     if loaded_steps > _MOST_STEPS:
         raise ValueError(f"the force lasts {duration / period:.3g} natural periods: treat it as static")
     times = np.linspace(0.0, duration, loaded_steps + 1)
-    forces = np.broadcast_to(np.asarray(force(times), dtype=float), times.shape).tolist()
-    if not all(map(math.isfinite, forces)):
+    forces = np.broadcast_to(np.asarray(force(times), dtype=float), times.shape)
+    if not np.isfinite(forces).all():
         raise ValueError("the force history holds a value that is not finite")
 
-    rows = [(0.0, 0.0, 0.0, 0.0, forces[0])]
+    pieces = times[:, None], forces[:-1, None], forces[1:, None]
+    return history_of(Oscillator.simple(mass, stiffness, resistance), pieces, steps_a_period=_STEPS_A_PERIOD)
 
-    def step(length: float, force_before: float, force_after: float) -> None:
-        time, deflection, velocity, spring, _ = rows[-1]
-        velocity += 0.5 * length * (force_before - spring) / mass
-        spring = max(-resistance, min(resistance, spring + stiffness * velocity * length))
-        final_velocity = velocity + 0.5 * length * (force_after - spring) / mass
-        rows.append((time + length, deflection + velocity * length, final_velocity, spring, force_after))
 
-    for index in range(loaded_steps):
-        step(duration / loaded_steps, forces[index], forces[index + 1])
-    free_step, elastic_steps = period / _STEPS_A_PERIOD, 0
-    while elastic_steps < _STEPS_A_PERIOD:
-        _, _, velocity, spring, _ = rows[-1]
-        time_to_stop = mass * velocity / spring if abs(spring) >= resistance else 0.0
-        # Plastic flow is integrated exactly by any step, so a long coast takes long ones.
-        step(max(free_step, 0.02 * time_to_stop), 0.0, 0.0)
-        elastic_steps = 0 if time_to_stop > 2 * free_step else elastic_steps + 1
-    return History(*np.array(rows).T)
+def history_of(
+    oscillator: Oscillator,
+    force: tuple[Array, Array, Array],
+    scale: float = 1.0,
+    steps_a_period: int = _STEPS_A_PERIOD,
+) -> History:
+    """The steps that `motion` takes for one sample."""
+    steps = force[0][-1, 0] / oscillator.period.item() * steps_a_period
+    trace = np.full((int(2 * steps) + len(force[0]) + 101 * steps_a_period, 5), np.nan)
+    trace[0] = 0.0, 0.0, 0.0, 0.0, scale * force[1][0, 0]
+    motion(oscillator, force, scale, steps_a_period, trace)
+    return History(*trace[~np.isnan(trace[:, 0])].T)

@@ -11,18 +11,14 @@ Each phase takes the same few fourth-order steps, sized for each sample to its o
 before the step in which it yields or turns, and a Taylor series finds the moment inside that step. What
 motion is left after the pulse is settled by energy balance. A sample's result does not depend on its
 neighbours.
-
-Every compiled function stays in this file: numba's cache does not notice edits to a callee elsewhere.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 
 from blastrel._arrays import Array
+from blastrel._compiling import compiled, fade, inlined
 
 LANES = 256
 STEPS = 16
@@ -39,34 +35,8 @@ F0, F1, F2, F3, F4, OMEGA, FORCE, IMPULSE, PEAK, ROWS = (row * ROW for row in ra
 # Rows that each pulse has: f(t) = SHARE (1 - SLOPE t) exp(-RATE t), and the running state of its factors.
 SHARE, SLOPE, RATE, FADE, FADE_STEP, LINE, LINE_STEP, PULSE_ROWS = (row * ROW for row in range(8))
 
-Function = TypeVar("Function", bound=Callable[..., object])
 
-
-_OPTIONS: dict[str, Any] = {"fastmath": {"contract", "arcp", "nsz", "nnan", "ninf"}, "error_model": "numpy"}
-
-
-def _compiled(function: Function) -> Function:
-    return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-
-
-def _inlined(function: Function) -> Function:
-    """For scalar helpers: a loop that makes a call is not vectorised."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
-
-
-@_inlined
-def _fade(exponent: float) -> float:
-    """exp(-exponent) to about 1e-9, in operations that vectorise."""
-    z = min(exponent, 40.0) * (-1 / 32)
-    y = 1 + z * (1 + z * (1 / 2 + z * (1 / 6 + z * (1 / 24 + z * (1 / 120 + z * (1 / 720 + z / 5040))))))
-    y *= y
-    y *= y
-    y *= y
-    y *= y
-    return y * y
-
-
-@_compiled
+@compiled
 def _advance(work: Array, pulses: Array) -> None:
     """Step every lane from START until the next step would pass YIELD, turn back or be the last."""
     for i in range(LANES):
@@ -77,25 +47,25 @@ def _advance(work: Array, pulses: Array) -> None:
         pulse = pulses[k]
         for i in range(LANES):
             start, half = work[START + i], 0.5 * work[STEP + i]
-            fade = pulse[SHARE + i] * _fade(pulse[RATE + i] * start)
+            faded = pulse[SHARE + i] * fade(pulse[RATE + i] * start)
             line = 1 - pulse[SLOPE + i] * start
-            pulse[FADE + i] = fade
+            pulse[FADE + i] = faded
             pulse[LINE + i] = line
-            pulse[FADE_STEP + i] = _fade(pulse[RATE + i] * half)
+            pulse[FADE_STEP + i] = fade(pulse[RATE + i] * half)
             pulse[LINE_STEP + i] = pulse[SLOPE + i] * half
-            work[F0 + i] += fade * line
+            work[F0 + i] += faded * line
     for _ in range(STEPS - 1):
         for k in range(len(pulses)):
             pulse = pulses[k]
             earlier = 1.0 if k else 0.0
             for i in range(LANES):
-                fade = pulse[FADE + i] * pulse[FADE_STEP + i]
+                faded = pulse[FADE + i] * pulse[FADE_STEP + i]
                 line = pulse[LINE + i] - pulse[LINE_STEP + i]
-                work[F1 + i] = earlier * work[F1 + i] + fade * line
-                fade *= pulse[FADE_STEP + i]
+                work[F1 + i] = earlier * work[F1 + i] + faded * line
+                faded *= pulse[FADE_STEP + i]
                 line -= pulse[LINE_STEP + i]
-                work[F2 + i] = earlier * work[F2 + i] + fade * line
-                pulse[FADE + i] = fade
+                work[F2 + i] = earlier * work[F2 + i] + faded * line
+                pulse[FADE + i] = faded
                 pulse[LINE + i] = line
         for i in range(LANES):
             x, v, h, spring = work[X + i], work[V + i], work[STEP + i], work[SPRING + i]
@@ -114,7 +84,7 @@ def _advance(work: Array, pulses: Array) -> None:
             work[F0 + i] = work[F2 + i]
 
 
-@_compiled
+@compiled
 def _expand_force(work: Array, pulses: Array) -> None:
     """Move START to where each lane stopped, and put the force and four derivatives there in F0 to F4."""
     for i in range(LANES):
@@ -124,19 +94,19 @@ def _expand_force(work: Array, pulses: Array) -> None:
         pulse = pulses[k]
         for i in range(LANES):
             rate, slope = pulse[RATE + i], pulse[SLOPE + i]
-            fade = pulse[SHARE + i] * _fade(rate * work[START + i])
+            faded = pulse[SHARE + i] * fade(rate * work[START + i])
             line = 1 - slope * work[START + i]
-            work[F0 + i] += fade * line
-            work[F1 + i] -= fade * (rate * line + slope)
-            work[F2 + i] += fade * rate * (rate * line + 2 * slope)
-            work[F3 + i] -= fade * rate * rate * (rate * line + 3 * slope)
-            work[F4 + i] += fade * rate * rate * rate * (rate * line + 4 * slope)
+            work[F0 + i] += faded * line
+            work[F1 + i] -= faded * (rate * line + slope)
+            work[F2 + i] += faded * rate * (rate * line + 2 * slope)
+            work[F3 + i] -= faded * rate * rate * (rate * line + 3 * slope)
+            work[F4 + i] += faded * rate * rate * rate * (rate * line + 4 * slope)
 
 
 Series = tuple[float, float, float, float, float, float, float]
 
 
-@_inlined
+@inlined
 def _motion(d: Series, s: float) -> tuple[float, float, float]:
     """Deflection, velocity and acceleration a time `s` after a point where x has the derivatives `d`."""
     s2, s3, s4, s5, s6 = s / 2, s / 3, s / 4, s / 5, s / 6
@@ -146,13 +116,13 @@ def _motion(d: Series, s: float) -> tuple[float, float, float]:
     return x, v, a
 
 
-@_inlined
+@inlined
 def _towards_turn(d: Series, s: float, step: float) -> float:
     _, v, a = _motion(d, s)
     return min(max(s + v / max(-a, TINY), 0.0), step)
 
 
-@_inlined
+@inlined
 def _time_of_turn(d: Series, step: float) -> float:
     """When the velocity reaches zero, or `step` if it does not by then."""
     jerk = max(-d[3], TINY)
@@ -162,7 +132,7 @@ def _time_of_turn(d: Series, step: float) -> float:
     return _towards_turn(d, _towards_turn(d, min(guess, step), step), step)
 
 
-@_compiled
+@compiled
 def _finish_elastic(work: Array) -> None:
     """Put in PEAK the answer for lanes that stay elastic while loaded; move the others to their yield."""
     for i in range(LANES):
@@ -192,7 +162,7 @@ def _finish_elastic(work: Array) -> None:
         work[YIELD + i] = 1 / TINY
 
 
-@_compiled
+@compiled
 def _finish_plastic(work: Array) -> None:
     for i in range(LANES):
         r = work[R + i]
@@ -209,7 +179,7 @@ def _finish_plastic(work: Array) -> None:
         work[PEAK + i] = x + 0.5 * v * v / r if work[PEAK + i] < 0 else work[PEAK + i]
 
 
-@_compiled
+@compiled
 def first_peaks(oscillators: Array, loads: Array, out: Array) -> None:
     """Fill `out`. `oscillators` is (mass, stiffness, resistance) x n; `loads` is pulse x (peak, duration,
     decay) x n. All must be valid, and n a multiple of LANES."""

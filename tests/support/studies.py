@@ -1,13 +1,14 @@
 """Helpers that write, load and run studies."""
 
 import json
+import shutil
 from pathlib import Path
 
 from blastrel.pipeline.job import run_job
 from blastrel.pipeline.plan import DEFAULT_STUDY
 from blastrel.pipeline.publishing import publish
+from blastrel.pipeline.run import Run
 from blastrel.pipeline.study.loading import load_study
-from blastrel.pipeline.workflow import Run
 
 
 def example(name, *edits):
@@ -22,6 +23,9 @@ def example(name, *edits):
 def write(folder, text):
     path = Path(folder) / "study.yaml"
     path.write_text(text, encoding="utf-8")
+    for data in DEFAULT_STUDY.parent.iterdir():
+        if data.suffix != ".yaml" and f" {data.name}" in text and not path.with_name(data.name).exists():
+            shutil.copy(data, folder)
     return path
 
 
@@ -31,10 +35,10 @@ def load(folder, text):
 
 def run(folder, text):
     """The summary, from the same jobs that Snakemake would run, but in this process."""
-    study = Run(write(folder, text), Path(folder) / "results")
+    study = Run(write(folder, text), Path(folder) / "results", trust=True)
     study.write_specifications()
     for job in study.pending():
-        run_job(study.folder / job.output)
+        run_job(study.folder / job.output, threads=2)
     publish(study.folder, study.plan.report.output)
     return read_summary(study.folder)
 

@@ -1,0 +1,41 @@
+"""The report's plots, each as an SVG file. Colour is never their only signal."""
+
+from blastrel.pipeline.report import findings
+from blastrel.pipeline.report.figures import indices, loading, structure
+from blastrel.pipeline.report.figures.canvas import as_svg, style
+from blastrel.pipeline.store import Record
+from blastrel.pipeline.study.schema import Study
+
+_MOST_SCENARIOS = 12  # that get plots of their own
+
+
+def draw(study: Study, summary: Record, results: Record) -> dict[str, bytes]:
+    """By the name of the file. A plot that does not apply is absent."""
+    ranked, stages = findings.ranked_scenarios(summary), results.get("scenarios", {})
+    governing = summary["scenarios"][ranked[0]] if ranked else None
+    with style():
+        plots = {"yearly": indices.yearly(summary, ranked), "bounds": indices.bounds(summary, ranked)}
+        if governing:
+            plots["layout"] = structure.plan(study, summary)
+            plots["diagrams"] = loading.diagrams(
+                summary, stages, ranked[0], findings.weakest_component(governing)
+            )
+        for index, chart in results.get("charts", {}).items():
+            plots[f"chart-{int(index) + 1}"] = indices.chart(
+                study, summary, chart["chart"], chart["scenarios"]
+            )
+        if study.structure:
+            system, state = summary["system"], governing and findings.governing_state(governing)
+            plots["structure"] = structure.elevation(study, system, governing)
+            plots["mechanisms"] = structure.mechanisms(study, system["modes"].get("mechanism", []), [])
+            plots["collapse"] = (
+                structure.mechanisms(study, state["modes"].get("mechanism", []), state["members"])
+                if state
+                else None
+            )
+            plots |= {"tree": structure.tree(system["tree"]), "levels": indices.levels(system)}
+        for number, name in enumerate(stages, 1):
+            plots[f"scenario-{number}"] = (
+                loading.panels(stages[name]) if name in ranked[:_MOST_SCENARIOS] else None
+            )
+        return {name: as_svg(plot) for name, plot in plots.items() if plot}

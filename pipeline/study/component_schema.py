@@ -1,0 +1,297 @@
+"""The `components` section of a study: what the blast acts on."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from blastrel.pipeline.study import fields, files, units
+from blastrel.pipeline.study.fields import Count, Name, Section, constant, key
+from blastrel.pipeline.study.member_schema import CrossSection, NamedMaterial, NamedSection, check_pair
+from blastrel.reliability.variables.variable import suggestion
+from blastrel.structures.hook.command import PLACEHOLDER
+
+RESPONSES = {"deflection": units.LENGTH, "ductility": units.NUMBER, "rotation": units.NUMBER}
+# What every solver is given, in SI units. A table's columns may be the first three.
+CHARGE_INPUTS = {"tnt": units.MASS, "standoff": units.LENGTH, "distance": units.LENGTH}
+# The key among a table's inputs of the standard normal variable that scales its error.
+FIT_ERROR = "fit error"
+LOAD_INPUTS = ("peak_pressure", "impulse", "duration", "pressure_history")
+
+
+class Limit(Section):
+    """The component fails at the first of these that it reaches, in either direction."""
+
+    ductility: fields.Ratio | None = key("Peak deflection over yield deflection.", None)
+    deflection: fields.Length | None = key("Peak deflection.", None)
+    rotation: fields.Ratio | None = key("At the supports, such as `2 deg`.", None)
+    damage: Literal["superficial", "moderate", "heavy", "hazardous", "category_1", "category_2"] | None = key(
+        "The worst level that is tolerated, for a beam or a slab.", None
+    )
+
+    @model_validator(mode="after")
+    def _is_given(self) -> Self:
+        if not any(value for _, value in self):
+            raise ValueError("it is empty; give a `ductility`, `deflection`, `rotation` or `damage`")
+        return self
+
+
+class Clearing(Section):
+    """The wall, standing on the ground, around whose edges the reflected pressure clears."""
+
+    height: fields.Length = key("Of the whole wall, not of the component.")
+    width: fields.Length = key("Likewise.")
+
+
+class _Exposed(Section):
+    model: str
+    limit: Limit = key("When it has failed.")
+    at: tuple[fields.Length, fields.Length] | None = key(
+        "Its centre: by default its member's, or [0, 0].", None
+    )
+    member: Name | None = key("The member of the structure that is lost when it fails.", None)
+    clearing: Clearing | None = key("By default the face is infinite.", None)
+
+
+class _Oscillating(_Exposed):
+    damping: fields.Ratio | None = key("The share of critical damping while elastic (0).", None)
+    resistance_factor: fields.Ratio = key(
+        "On every resistance: for strengthening, or for model error.", constant(1)
+    )
+
+
+class Sdof(_Oscillating):
+    """An elastic-perfectly-plastic oscillator under the pressure at its centre."""
+
+    model: Literal["sdof"] = key("")
+    area: fields.Area = key("On which the pressure acts.")
+    mass: fields.Mass = key("The effective mass, with the load-mass factor.")
+    stiffness: fields.Stiffness = key("Total force over deflection.")
+    resistance: fields.Force | None = key("Without it, the oscillator is elastic.", None)
+
+    @model_validator(mode="after")
+    def _has_a_limit_that_fits(self) -> Self:
+        if self.limit.rotation or self.limit.damage:
+            raise ValueError("an `sdof` has no span or material; limit its `ductility` or `deflection`")
+        if self.limit.ductility is not None and self.resistance is None:
+            raise ValueError(
+                "a component without `resistance` is elastic and has no ductility; add `resistance`"
+            )
+        return self
+
+
+class Spanning(_Oscillating):
+    span: fields.Length | None = key("By default the length of its `member`.", None)
+    section: NamedSection | None = key("By default its member's.", None)
+    material: NamedMaterial | None = key("By default its member's.", None)
+    added_mass: fields.AreaMass | None = key(
+        "Of what moves with it, on each unit of the loaded area (0).", None
+    )
+    orientation: Literal["vertical", "horizontal"] = key("Of the span, unless it has a `member`.", "vertical")
+    strain_rate: Literal["design", "computed", "none"] = key(
+        "The increase in strength: from UFC 3-340-02's tables, from each sample's own rate, or none.",
+        "design",
+    )
+    load_mass_factor: fields.Ratio | None = key(
+        "One constant, in place of the elastic and the plastic one.", None
+    )
+    shear: bool = key("Whether failure in shear counts.", True)
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if not self.member and (
+            missing := [name for name in ("span", "section", "material") if not getattr(self, name)]
+        ):
+            raise ValueError(f"`{missing[0]}` is missing; add it, or name a `member` to take it from")
+        check_pair(self.section, self.material)
+        return self
+
+
+class Beam(Spanning):
+    """A beam or a column that the blast bends, with the pressure integrated over it."""
+
+    model: Literal["beam"] = key("")
+    supports: Literal["simple", "fixed", "propped", "cantilever"] = key(
+        "A single fixed end is the lower, left or first one.", "simple"
+    )
+    width: fields.Length | None = key("On which the pressure acts: by default the section's own.", None)
+    axis: Literal["strong", "weak"] | None = key(
+        "Of bending: by default strong, or as its member is turned.", None
+    )
+    axial_force: fields.Force | None = key("Positive in compression: by default its member's, or 0.", None)
+    eccentricity: fields.Length | None = key("Of the axial force (0).", None)
+
+
+class Slab(Spanning):
+    """A one-way panel, or a two-way one with all four edges simple or all fixed."""
+
+    model: Literal["slab"] = key("")
+    supports: Literal["simple", "fixed", "propped", "cantilever"] = key("As for a beam.", "simple")
+    cross_span: fields.Length | None = key("Makes it two-way.", None)
+    cross_section: CrossSection | None = key("With the bars of the cross span, if they differ.", None)
+
+    @model_validator(mode="after")
+    def _is_a_plate(self) -> Self:
+        if not self.section or any(
+            one.shape != "rectangle" or one.width or one.faces
+            for one in (self.section, self.cross_section)
+            if one
+        ):
+            raise ValueError(
+                "a slab's `section` is its `depth`, and for concrete its `bars`; it has no `width`"
+            )
+        if self.cross_span and self.supports not in ("simple", "fixed"):
+            raise ValueError("a two-way slab has all edges `simple` or all `fixed`; choose the safer")
+        if self.cross_section and not self.cross_span:
+            raise ValueError("`cross_section` belongs to a two-way slab; add `cross_span`")
+        check_pair(self.cross_section, self.material)
+        return self
+
+
+class External(Section):
+    """Run in processes of its own, and only in a study that is trusted."""
+
+    method: Literal["surrogate", "direct"] = key("Learn from a few runs, or run every sample.", "surrogate")
+    max_runs: Count = key("For the surrogate of each scenario, its check included.", 200, ge=30, le=600)
+    time_limit: fields.FixedTime = key("Of one run.", constant(600, units.TIME, "10 min"))
+
+
+class OpenSees(External, Beam):
+    """A `beam`, with all of its keys, whose deflection comes from a fibre model in OpenSees."""
+
+    model: Literal["opensees"] = key("")  # type: ignore[assignment]
+
+
+class Responding(_Exposed):
+    inputs: dict[str, fields.AnyQuantity] = key(
+        "Further inputs by name, as expressions of the variables.", {}
+    )
+
+    @property
+    def response(self) -> str:
+        return next(name for name in RESPONSES if getattr(self.limit, name))
+
+    @model_validator(mode="after")
+    def _has_one_limit(self) -> Self:
+        if self.limit.damage or sum(bool(value) for _, value in self.limit) > 1:
+            raise ValueError(
+                "the model gives one response; limit just that: `deflection`, `ductility` or `rotation`"
+            )
+        if taken := self.inputs.keys() & {*CHARGE_INPUTS, *LOAD_INPUTS, "python"}:
+            raise ValueError(f"the input `{min(taken)}` comes from the scenario; rename yours")
+        return self
+
+
+class Table(Responding):
+    """Runs that you already have. One column is the limited response; the others are `tnt`, `standoff`, `distance`
+    or names in `inputs`."""
+
+    model: Literal["table"] = key("")
+    file: files.Runs = key("CSV or Excel, with units in the headings.")
+
+    @property
+    def columns(self) -> dict[str, list[float]]:
+        """The inputs that vary."""
+        wanted = CHARGE_INPUTS | {name.lower(): one.dimension for name, one in self.inputs.items()}
+        found = {}
+        for heading in [one for one in self.file.headings if one not in RESPONSES]:
+            if heading not in wanted:
+                raise ValueError(
+                    f"{self.file.name}: nothing gives the column `{heading}` a value; add it to `inputs`, or {suggestion(heading, tuple(wanted))}"
+                )
+            found[heading] = self.file.column(heading, wanted[heading])
+        return found
+
+    @model_validator(mode="after")
+    def _has_usable_runs(self) -> Self:
+        if min(self.file.column(self.response, RESPONSES[self.response])) <= 0:
+            raise ValueError(
+                f"{self.file.name}: a `{self.response}` is zero or negative; give sizes, and remove failed runs"
+            )
+        if not self.columns or (
+            fixed := [name for name, column in self.columns.items() if len(set(column)) < 2]
+        ):
+            which = f"`{fixed[0]}` never varies" if self.columns else "it has no inputs"
+            raise ValueError(
+                f"{self.file.name}: {which}, so its effect is unknown; add runs, or remove the column"
+            )
+        return self
+
+
+class Python(External, Responding):
+    """Your own function. It takes a mapping of one sample's inputs, and returns the response; all in SI units."""
+
+    model: Literal["python"] = key("")
+    file: files.Attached = key("The .py file.")
+    function: str = key("Its name.", "response")
+    depends_on: list[files.Attached] = key(
+        "Further files whose editing must repeat the runs.", [], max_length=100
+    )
+
+    @model_validator(mode="after")
+    def _is_python(self) -> Self:
+        if not self.file.path.endswith(".py"):
+            raise ValueError("`file` must be a .py file; for another program use `model: command`")
+        return self
+
+
+class Result(Section):
+    """How to read a command's response."""
+
+    reader: Literal["pattern", "calculix"] = key(
+        "`calculix` reads *NODE PRINT, and checks the run.", "pattern"
+    )
+    file: str = key("That `pattern` searches: by default the program's own output.", "output.log")
+    pattern: str | None = key(
+        "A regular expression with one group. The largest size that it finds counts.", None, max_length=1000
+    )
+    direction: Literal["x", "y", "z"] = key("Of the displacement, for `calculix`.", "y")
+    unit: fields.Fixed = key("Of the number read, such as `1 mm`. By default SI.", constant(1))
+    require: list[str] = key("Texts that the output of a good run holds.", [])
+    forbid: list[str] = key("Texts that it does not.", [])
+
+    @model_validator(mode="after")
+    def _can_read(self) -> Self:
+        try:
+            if self.reader == "pattern" and re.compile(self.pattern or "").groups != 1:
+                raise ValueError("give a `pattern` with one group around the number, such as 'peak = (\\S+)'")
+        except (re.error, RecursionError, OverflowError) as error:
+            raise ValueError(f"`pattern` is no regular expression ({error}); mend it") from None
+        return self
+
+
+class Command(External, Responding):
+    """Any solver. `${name}` in the template or the command stands for an input, in SI units."""
+
+    model: Literal["command"] = key("")
+    template: files.Template = key("Is filled in and written, under its own name, into each run's folder.")
+    command: list[Name] = key(
+        "The program and its arguments; there is no shell. `${python}` is this Python.", min_length=1
+    )
+    copy_files: list[files.Attached] = key("Are copied into each run's folder.", [], max_length=100)
+    result: Result = key("How to read the response.")
+
+    @model_validator(mode="after")
+    def _fills_its_template(self) -> Self:
+        known = (*self.inputs, *CHARGE_INPUTS, *LOAD_INPUTS)
+        lines = [
+            (f"{self.template.name}:{number}", line)
+            for number, line in enumerate(self.template.text.split("\n"), 1)
+        ]
+        used = set()
+        for place, text in (*lines, *(("`command`", word.replace("${python}", "")) for word in self.command)):
+            for name in PLACEHOLDER.findall(text):
+                if name not in known:
+                    raise ValueError(f"{place}: there is no input `{name}`; {suggestion(name, known)}")
+                used.add(name)
+        if unused := self.inputs.keys() - used:
+            raise ValueError(
+                f"the template never uses the input `{min(unused)}`; add `${{{min(unused)}}}` to it"
+            )
+        fields.conformed(self.result.unit, RESPONSES[self.response])
+        return self
+
+
+AnyComponent = Sdof | Beam | Slab | Table | Python | Command | OpenSees
+Component = Annotated[AnyComponent, Field(discriminator="model")]
+MODELS: tuple[str, ...] = ("sdof", "beam", "slab", "table", "python", "command", "opensees")

@@ -1,0 +1,131 @@
+"""Cross-sections and materials, which components and a structure's members share."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from blastrel.pipeline.study import fields
+from blastrel.pipeline.study.fields import Also, Count, Section, key
+
+# The keys that each shape needs, and those that it may have.
+_SHAPES = {
+    "i": (("depth", "width", "web", "flange"), ("radius",)),
+    "box": (("depth", "width", "thickness"), ("radius",)),
+    "tube": (("diameter", "thickness"), ()),
+    "rectangle": (("depth",), ("width", "bars", "faces", "links", "stiffness")),
+    "properties": (("area", "inertia", "plastic_modulus", "shear_area"), ()),
+}
+
+
+class Bars(Section):
+    """One layer of bars: an `area`, or a `diameter` with a `count` or a `spacing`."""
+
+    depth: fields.Length = key("From the loaded face to the bars' centres. In a structure, from the top.")
+    area: fields.Area | None = key("Of the whole layer; in a slab, of each metre.", None)
+    diameter: fields.Length | None = key("Of one bar.", None)
+    count: Count | None = key("Of the bars.", None, ge=1)
+    spacing: fields.Length | None = key("Between the bars' centres.", None)
+
+    @model_validator(mode="after")
+    def _has_an_area(self) -> Self:
+        if self.model_fields_set - {"depth"} not in (
+            {"area"},
+            {"diameter", "count"},
+            {"diameter", "spacing"},
+        ):
+            raise ValueError("give an `area`, or a `diameter` with either a `count` or a `spacing`")
+        return self
+
+
+class Faces(Section):
+    """The same bars along all four faces of a column."""
+
+    count: Count = key("In each face, with both of its corners.", ge=2, le=50)
+    diameter: fields.Length = key("Of one bar.")
+    cover: fields.Length = key("To the links, or to the bars if there are none.")
+
+
+class Links(Section):
+    """Shear reinforcement, of the bars' steel."""
+
+    diameter: fields.Length = key("Of the link's bar.")
+    spacing: fields.Length = key("Along the member.")
+    legs: Count = key("Across the section; in a slab, in each metre.", 2, ge=1)
+
+
+class CrossSection(Section):
+    """A cross-section by its dimensions. In its place, a name will do: IPE80 to IPE600, or HEA or HEB 100 to 1000."""
+
+    shape: Literal["i", "box", "tube", "rectangle", "properties"] = key(
+        "A rectangle with bars is reinforced concrete.", "rectangle"
+    )
+    name: fields.Name | None = key("For the report.", None)
+    depth: fields.Length | None = key("In the plane of strong-axis bending; a slab's thickness.", None)
+    width: fields.Length | None = key("Across that. A slab has none.", None)
+    web: fields.Length | None = key("The web's thickness.", None)
+    flange: fields.Length | None = key("The flanges' thickness.", None)
+    radius: fields.Length | None = key(
+        "An I section's root radius (0), or a box's outer one (twice its thickness).", None
+    )
+    diameter: fields.Length | None = key("A tube's outer diameter.", None)
+    thickness: fields.Length | None = key("The wall of a box or a tube.", None)
+    area: fields.Area | None = key("With `properties`.", None)
+    inertia: fields.Inertia | None = key("With `properties`.", None)
+    plastic_modulus: fields.Volume | None = key("With `properties`.", None)
+    shear_area: fields.Area | None = key("With `properties`.", None)
+    bars: list[Bars] = key("Reinforcement in layers.", [], max_length=50)
+    faces: Faces | None = key("Reinforcement by face.", None)
+    links: Links | None = key("Shear reinforcement.", None)
+    stiffness: Literal["cracked", "average"] = key(
+        "Of concrete: cracked, or the mean of that and the gross one.", "cracked"
+    )
+
+    @property
+    def is_concrete(self) -> bool:
+        return bool(self.bars or self.faces)
+
+    @model_validator(mode="after")
+    def _fits_its_shape(self) -> Self:
+        needed, optional = _SHAPES[self.shape]
+        if missing := [name for name in needed if getattr(self, name) is None]:
+            raise ValueError(f"the shape `{self.shape}` needs `{'`, `'.join(missing)}`; add that")
+        if extra := self.model_fields_set - {"shape", "name", *needed, *optional}:
+            raise ValueError(
+                f"the shape `{self.shape}` takes no `{min(extra)}`; remove it, or change `shape`"
+            )
+        if self.links and not self.is_concrete:
+            raise ValueError("`links` belong to reinforced concrete; add `bars` or `faces`")
+        return self
+
+
+class Material(Section):
+    """Static properties. In its place, a `grade` alone will do."""
+
+    grade: str | None = key(
+        "S235 to S460, or a concrete such as C30/37 with B500 bars. It brings its strengths as variables.",
+        None,
+    )
+    yield_stress: fields.Pressure = key("Of the steel or the bars. A `grade` gives it.")
+    modulus: fields.Pressure | None = key("Of the steel (210 GPa) or the bars (200 GPa).", None)
+    hardening_modulus: fields.Pressure | None = key(
+        "The slope after yield (0). Only components use it.", None
+    )
+    density: fields.Density | None = key("7850 kg/m^3 for steel, and 2500 kg/m^3 for concrete.", None)
+    concrete_strength: fields.Pressure | None = key("The cylinder strength.", None)
+    concrete_modulus: fields.Pressure | None = key(
+        "By default 4733 MPa times the root of the strength in MPa.", None
+    )
+    dynamic_increase: fields.Ratio | None = key(
+        "On the yield stress, in place of that from `strain_rate`.", None
+    )
+
+
+NamedSection = Annotated[CrossSection, Also(("string",))]
+NamedMaterial = Annotated[Material, Also(("string",))]
+
+
+def check_pair(section: CrossSection | None, material: Material | None) -> None:
+    if section and material and section.is_concrete != bool(material.concrete_strength):
+        raise ValueError(
+            "concrete needs both bars in its `section` and a `concrete_strength` or grade; steel takes neither"
+        )

@@ -1,0 +1,66 @@
+"""The static theorem of limit analysis as one linear programme, solved again and again with new numbers.
+
+HiGHS keeps its basis between the samples, so that each takes a few simplex steps.
+"""
+
+import numpy as np
+
+from blastrel._arrays import Array
+
+# Beyond this load factor a structure is simply called far from collapse.
+HIGHEST_FACTOR = 1e3
+
+
+class CollapseProgramme:
+    """Maximise the factor f, where `of_forces` q + `of_loads` (f y) is zero in the first `equations` rows,
+    and within the capacities in the rest."""
+
+    def __init__(self, of_forces: Array, of_loads: Array, equations: int) -> None:
+        import highspy
+
+        rows, loads = of_loads.shape
+        self._rows, self._load_sizes = rows, np.maximum(np.abs(of_loads).max(axis=0), 1e-300)
+        # The unknowns: the checked quantities, the basic forces, the factored loads and the factor.
+        matrix = np.block(
+            [
+                [-np.eye(rows)[:, equations:], of_forces, of_loads / self._load_sizes, np.zeros((rows, 1))],
+                [
+                    np.zeros((loads, rows - equations + of_forces.shape[1])),
+                    np.eye(loads),
+                    -np.ones((loads, 1)),
+                ],
+            ]
+        )
+        self._checks, self._factor = np.arange(rows - equations, dtype=np.int32), matrix.shape[1] - 1
+        self._highs = highs = highspy.Highs()
+        for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
+            highs.setOptionValue(option, value)
+        highs.addVars(self._factor, np.full(self._factor, -np.inf), np.full(self._factor, np.inf))
+        highs.addVar(0.0, HIGHEST_FACTOR)
+        highs.changeColCost(self._factor, -1.0)
+        row_of, columns = (index.astype(np.int32) for index in np.nonzero(np.abs(matrix) > 1e-13))
+        starts, zeros = (
+            np.searchsorted(row_of, np.arange(len(matrix))).astype(np.int32),
+            np.zeros(len(matrix)),
+        )
+        highs.addRows(len(matrix), zeros, zeros, len(columns), starts, columns, matrix[row_of, columns])
+        self._optimal = highspy.HighsModelStatus.kOptimal
+
+    def solve(self, capacities: Array, loads: Array) -> tuple[float, Array]:
+        """The factor, and the dual solution: nodal motions and then plastic deformations.
+
+        `capacities` has the positive sense in its first row and the negative sense in its second.
+        """
+        highs, sizes = self._highs, loads * self._load_sizes
+        scale = np.abs(sizes).max(initial=0.0) or 1.0  # HiGHS's tolerances are absolute
+        highs.changeColsBounds(len(self._checks), self._checks, -capacities[1] / scale, capacities[0] / scale)
+        for position, size in enumerate(sizes.tolist()):
+            highs.changeCoeff(self._rows + position, self._factor, -size / scale)
+        highs.run()
+        if highs.getModelStatus() != self._optimal:
+            highs.clearSolver()
+            highs.run()
+        if highs.getModelStatus() != self._optimal:
+            reason = highs.modelStatusToString(highs.getModelStatus())
+            raise ArithmeticError(f"the limit analysis could not be solved: {reason}")
+        return max(-highs.getObjectiveValue(), 0.0), np.array(highs.getSolution().row_dual[: self._rows])

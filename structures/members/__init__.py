@@ -1,0 +1,1 @@
+"""From a section, a material and a span to the oscillator that stands for the member."""
