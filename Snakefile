@@ -56,6 +56,7 @@ for stage, megabytes in {
     "chart": 2000,
     "robustness": 2000,
     "damage_network": 2000,
+    "plots": 1000,
     "report": 3000,
 }.items():
 

@@ -1,6 +1,6 @@
 """Accuracy of blastrel's estimators over many seeds, beside OpenTURNS' on the same problems and budgets.
 
-`peers` needs `pip install openturns`.
+`peers` needs the `benchmarks` extra.
 """
 
 import time

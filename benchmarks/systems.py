@@ -22,7 +22,7 @@ SIZES = [
 
 def analysed(study):
     """The mechanism-level and the direct estimate, and the processor time of each."""
-    task, start = SimpleNamespace(study=study), time.process_time()
+    task, start = SimpleNamespace(study=study, hooks=None), time.process_time()
     unzipped = system.run(task)["levels"]["mechanism"]
     between = time.process_time()
     direct = samples.run(task)["failure"]

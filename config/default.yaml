@@ -21,9 +21,9 @@ blast:
 # The charge is `standoff` in front of the point `at` of the frame's plane. A list of standoffs makes a scenario
 # of each, with that rate.
 scenarios:
-  - {name: car, tnt: 100 kg, standoff: [12 m, 17 m, 24 m], at: [9, 0], annual_rate: 1e-4}
-  - {name: van, tnt: 250 kg, standoff: [12 m, 17 m, 24 m], at: [9, 0], annual_rate: 3e-5}
-  - {name: truck, tnt: 500 kg, standoff: [12 m, 17 m, 24 m], at: [9, 0], annual_rate: 1e-5}
+  - {name: car, tnt: 100 kg, standoff: [10 m, 15 m, 22 m], at: [9, 0], annual_rate: 1e-4}
+  - {name: van, tnt: 250 kg, standoff: [10 m, 15 m, 22 m], at: [9, 0], annual_rate: 3e-5}
+  - {name: truck, tnt: 500 kg, standoff: [10 m, 15 m, 22 m], at: [9, 0], annual_rate: 1e-5}
 
 # Each column takes the pressure on a strip of cladding. Its span, section, steel and axial force come from its
 # `member`, which is lost if it passes its limit. The blast bends it out of the frame's plane, about its weak axis.

@@ -20,6 +20,7 @@ from blastrel.reliability.problem import UndefinedLimitStateError
 from blastrel.structures.hook.runs import SolverError
 from blastrel.structures.hook.worker import serve
 
+REPORT_STAGES = {"plots": "report.plots", "report": "report.stage"}
 # Starts the name of an upstream job that is a component's surrogate.
 EMULATOR = "emulator of "
 # The key under which a job's record counts its external runs. No component has it: names are stripped.
@@ -42,7 +43,7 @@ def run_job(output: Path, threads: int = 1) -> None:
     stage, folder = specification["stage"], output.parents[2]
     study = Study.model_validate(specification["study"], context={STORED: True})
     upstream = {name: folder / path for name, path in specification["upstream"].items()}
-    module = "blastrel.pipeline.report.stage" if stage == "report" else f"blastrel.pipeline.stages.{stage}"
+    module = "blastrel.pipeline." + REPORT_STAGES.get(stage, f"stages.{stage}")
     emulators = {
         name.removeprefix(EMULATOR): store.read(path)
         for name, path in upstream.items()

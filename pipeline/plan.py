@@ -16,14 +16,14 @@ from typing import Any
 
 import blastrel
 from blastrel.pipeline import charts
-from blastrel.pipeline.job import EMULATOR
+from blastrel.pipeline.job import EMULATOR, REPORT_STAGES
 from blastrel.pipeline.study.component_schema import External
 from blastrel.pipeline.study.loading import LoadedStudy
 from blastrel.pipeline.study.schema import Analysis, Code, Scenario, Study
 
 PACKAGE = Path(__file__).resolve().parent.parent
 DEFAULT_STUDY = PACKAGE / "config" / "default.yaml"
-_MOST_CHARTS = 4
+_MOST_CHARTS, _MOST_PLOTTED = 4, 30
 _MOST_EXPLAINING_CALLS = 200_000
 _SOURCE_FOLDERS = ("blast", "structures", "reliability", "pipeline")
 _LIBRARIES = (
@@ -56,7 +56,7 @@ class Job:
         return json.dumps(
             {
                 "stage": self.stage,
-                "source": source_digest(with_report=self.stage == "report"),
+                "source": source_digest(with_report=self.stage in REPORT_STAGES),
                 "versions": versions(),
                 "upstream": {name: job.output for name, job in self.upstream.items()},
                 **self.inputs,
@@ -111,7 +111,7 @@ class Plan:
         emulators = Counter(job.inputs["component"] for job in self.jobs.values() if job.stage == "emulator")
         methods = len({*study.analysis.methods, "auto"})
         alone = len(study.components) == 1 and not study.structure
-        # Direct simulation and the samples that describe it, failure sampling, the network's check, and the damage states.
+        # Direct simulation and the samples that describe it; then failure sampling, the check and the states.
         direct = (1 if alone else 2) * (
             methods * study.analysis.max_calls + study.analysis.parts * self._analysis.max_calls
         )
@@ -202,6 +202,12 @@ class Plan:
             self._add(f"{place}/{stage}", stage, subject, sampled, emulators)
         samples = self._simulate(place, subject, study, physics, emulators)
         self._add(f"{place}/surrogate", "surrogate", subject, sampled, emulators | {"samples": samples})
+        if len(study.scenarios) <= _MOST_PLOTTED:
+            shown = {
+                stage: self._results[f"{place}/{stage}"]
+                for stage in ("load", "response", "resistance", "surrogate")
+            }
+            self._add(f"{place}/plots", "plots", subject, {}, shown | emulators)
         if scenario.annual_rate and not self._external:
             rated = physics | {"scenarios": [scenario.model_copy(update={"name": "scenario"})]}
             part = _part(

@@ -37,9 +37,7 @@ def predict(results: Path, tnt: str, standoff: str, like: str | None) -> Record:
         if not low * (1 - 1e-9) <= size <= high * (1 + 1e-9):
             remedy = "it does not extrapolate, so add that scenario to the study"
             raise StudyError(
-                [
-                    f"--{name}: {size:g} {unit} is outside the {low:g} to {high:g} {unit} that the network spans; {remedy}"
-                ]
+                [f"--{name}: {size:g} {unit} is outside the network's {low:g} to {high:g} {unit}; {remedy}"]
             )
     answers = [
         {"like": chart["scenarios"][0], **sizes, **_answer(chart["chart"], *sizes.values())}

@@ -37,7 +37,7 @@ def mark_unfinished(folder: Path) -> None:
 def publish(folder: Path, report: str) -> None:
     """All files are written before any is replaced, so that a full disk leaves the last report whole."""
     files, earlier = store.read(folder / report, FILES) | {RESULTS: (folder / report).read_bytes()}, {}
-    with suppress(OSError, KeyError):
+    with suppress(OSError, KeyError, ValueError):
         earlier = store.read(folder / RESULTS, FILES)
     with ExitStack() as replacements:
         for name, content in files.items():

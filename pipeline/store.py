@@ -1,17 +1,23 @@
 """Nested results in HDF5, with units and provenance as attributes. docs/results.md describes the layout."""
 
 import io
+import json
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
-from urllib.parse import unquote
 
 import h5py
 import numpy as np
 
 Record: TypeAlias = dict[str, Any]
+# Each file repeats its small values as JSON, since reading them one by one would take seconds. No escaped name is
+# like these, and no name in a study can hold a tab.
+_INDEX, _ARRAY, _BYTES, _NESTED = "%index", "\tarray", "\tbytes", "\tnested"
+_TEXT, _SCALAR = h5py.h5t.py_create(h5py.string_dtype(), logical=True), h5py.h5s.create_simple(())
+_UTF8 = h5py.h5p.create(h5py.h5p.LINK_CREATE)
+_UTF8.set_char_encoding(h5py.h5t.CSET_UTF8)
 
 
 class Measured(NamedTuple):
@@ -38,16 +44,19 @@ def write(path: Path, record: Record, provenance: Mapping[str, Any]) -> None:
     image = io.BytesIO()
     with h5py.File(image, "w", track_order=True) as file:
         file.attrs.update(provenance)
-        for key, value in record.items():
-            _write(file, key, value)
+        index = {key: _write(file, key, value) for key, value in record.items()}
+        file[_INDEX] = json.dumps(index, default=lambda number: number.item())
     with replacing(path) as temporary:
         temporary.write_bytes(image.getbuffer())
 
 
-def read(path: Path, group: str = "/", without: str = "") -> Record:
-    """The record as it was written, with plain values in place of `Measured` ones."""
+def read(path: Path, only: str = "", without: str = "") -> Record:
+    """The record as it was written, or `only` one of its parts, with plain values in place of `Measured` ones."""
     with h5py.File(path, "r", locking=False) as file:
-        return {unquote(name): _read(child) for name, child in file[group].items() if name != without}
+        index = json.loads(file[_INDEX][()])
+        return _restored(
+            file, index[only] if only else {key: value for key, value in index.items() if key != without}
+        )
 
 
 def is_whole(path: Path) -> bool:
@@ -63,7 +72,8 @@ def _escaped(key: str) -> str:
     return key.replace("%", "%25").replace("/", "%2F") if key != "." else "%2E"
 
 
-def _write(group: h5py.Group, key: str, value: Any) -> None:
+def _write(group: h5py.Group, key: str, value: Any) -> Any:
+    """Returns the value for the index: itself if it is small, and otherwise where it is."""
     name, units = _escaped(key), "1"
     if isinstance(value, Measured):
         value, units = value
@@ -71,32 +81,47 @@ def _write(group: h5py.Group, key: str, value: Any) -> None:
     if isinstance(value, Path):  # another stage's file, taken in whole
         with h5py.File(value, "r", locking=False) as source:
             source.copy("/", group, name)
-    elif isinstance(value, Mapping) or (is_list and any(isinstance(item, Mapping) for item in value)):
+        return {_NESTED: group[name].name}
+    if isinstance(value, Mapping):
         child = group.create_group(name, track_order=True)
-        if is_list:
-            child.attrs["list"] = True
-        for child_key, item in enumerate(value) if is_list else value.items():
-            _write(child, str(child_key), item)
-    elif isinstance(value, bytes):
-        group.create_dataset(
-            name, data=np.frombuffer(value, np.uint8), compression="gzip", compression_opts=1
-        )
-    elif value is None:
+        return {own: _write(child, own, item) for own, item in value.items()}
+    if is_list and any(isinstance(item, Mapping) for item in value):
+        child = group.create_group(name, track_order=True)
+        return [_write(child, str(position), item) for position, item in enumerate(value)]
+    if isinstance(value, bytes):
+        return {
+            _BYTES: group.create_dataset(
+                name, data=np.frombuffer(value, np.uint8), compression="gzip", compression_opts=1
+            ).name
+        }
+    if value is None:
         group[name] = h5py.Empty("f8")
     elif isinstance(value, str) or (is_list and all(isinstance(item, str) for item in value)):
-        group[name] = np.array(value, dtype=h5py.string_dtype())
+        _dataset(group, name, np.array(value, dtype=h5py.string_dtype()), _TEXT)
     else:
-        group.create_dataset(name, data=value).attrs["units"] = units
+        array = np.array(value, order="C")
+        dataset = _dataset(group, name, array, h5py.h5t.py_create(array.dtype, logical=True))
+        h5py.h5a.create(dataset, b"units", _TEXT, _SCALAR).write(np.array(units, dtype=h5py.string_dtype()))
+        if isinstance(value, np.ndarray):
+            return {_ARRAY: f"{group.name}/{name}"} if value.ndim else value.item()
+    return value
 
 
-def _read(node: h5py.Group | h5py.Dataset) -> Any:
-    if isinstance(node, h5py.Group):
-        items = {unquote(name): _read(child) for name, child in node.items()}
-        return [items[str(index)] for index in range(len(items))] if "list" in node.attrs else items
-    if node.shape is None:
-        return None
-    if node.dtype.kind == "O":
-        return np.asarray(node.asstr()[()]).tolist()
-    if node.dtype == np.uint8:
-        return node[()].tobytes()
-    return node[()] if node.shape else node[()].item()
+def _dataset(group: h5py.Group, name: str, array: np.ndarray, kind: Any) -> Any:
+    """By the low-level interface, which is several times as fast, since there are thousands."""
+    dataset = h5py.h5d.create(group.id, name.encode(), kind, h5py.h5s.create_simple(array.shape), lcpl=_UTF8)
+    dataset.write(h5py.h5s.ALL, h5py.h5s.ALL, array)
+    return dataset
+
+
+def _restored(root: h5py.Group, value: Any) -> Any:
+    if isinstance(value, list):
+        return [_restored(root, item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if _NESTED in value:
+        return _restored(nested := root[value[_NESTED].lstrip("/")], json.loads(nested[_INDEX][()]))
+    if place := value.get(_ARRAY) or value.get(_BYTES):
+        array = root[place.lstrip("/")][()]
+        return array if _ARRAY in value else array.tobytes()
+    return {key: _restored(root, item) for key, item in value.items()}

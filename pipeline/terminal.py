@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-import numpy as np
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -95,10 +94,7 @@ def show_study(loaded: LoadedStudy, path: Path) -> None:
             (
                 name,
                 variable.typed.dist,
-                ", ".join(
-                    f"{key} {' to '.join(_in_si(NUMBER if key in ('cov', 'bias') else variable.dimension, end) for end in np.atleast_1d(ends))}"
-                    for key, ends in variable.typed.parameters.items()
-                ),
+                variable.described(_in_si),
             )
             for name, variable in study.variables.items()
         ]
@@ -110,7 +106,7 @@ def show_study(loaded: LoadedStudy, path: Path) -> None:
         (
             ".".join(str(key + 1 if isinstance(key, int) else key) for key in location),
             one.text,
-            _in_si(one.dimension or NUMBER, one(means, 1).item()),
+            _in_si(one(means, 1).item(), one.dimension or NUMBER),
         )
         for location, one in expressions(study)
         if location[0] != "variables" and (study.scenarios or location[0] not in ("blast", "code"))
@@ -134,7 +130,7 @@ def show_study(loaded: LoadedStudy, path: Path) -> None:
         show(terminal, f"Warning: {warning}")
 
 
-def _in_si(dimension: Dimension, value: float) -> str:
+def _in_si(value: float, dimension: Dimension) -> str:
     return f"{value:.6g}" if dimension == NUMBER else f"{value:.6g} {si_unit(dimension)}"
 
 

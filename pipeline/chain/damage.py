@@ -15,6 +15,7 @@ from blastrel.reliability.variables.joint import Values
 
 # No further loss is looked for once it is this much rarer than the first.
 _NEGLIGIBLE = 1e-9
+_CALLS = 8000  # the states explain, and need less precision than what decides
 
 
 def damage_states(event: Event, analysis: Analysis) -> tuple[dict[tuple[str, ...], Estimate], float, int]:
@@ -29,7 +30,7 @@ def damage_states(event: Event, analysis: Analysis) -> tuple[dict[tuple[str, ...
     calls, first_loss = 0, 1.0
     for count in range(1, len(event.exposures) + 1):
         margin = _kth_weakest(event, count)
-        at_least = estimate_joint(margin, joint, DIRECT, analysis.max_calls, analysis.seed)
+        at_least = estimate_joint(margin, joint, DIRECT, min(analysis.max_calls, _CALLS), analysis.seed)
         sample, further_calls = sample_of_failure(at_least, margin, joint, analysis)
         spent = at_least.calls + further_calls
         calls += spent

@@ -40,7 +40,7 @@ class ExternalExposure(OscillatingExposure):
             samples = self._samples(self.component, values, position, pieces, scale, rows)
         else:
             samples = [
-                self._fibre_beam(select(values, slice(row, row + 1)), _of_one(pieces, int(row)), scale[row])
+                self.fibre_beam(select(values, slice(row, row + 1)), _of_one(pieces, int(row)), scale[row])
                 for row in rows
             ]
         unit = self.component.result.unit.constant if isinstance(self.component, Command) else 1.0
@@ -111,7 +111,7 @@ class ExternalExposure(OscillatingExposure):
             for row in rows
         ]
 
-    def _fibre_beam(self, values: Values, pieces: Pieces, scale: Array) -> dict[str, Any]:
+    def fibre_beam(self, values: Values, pieces: Pieces, scale: Array) -> dict[str, Any]:
         member = self.face.member
         assert member
         body, _ = self.respond(values, pieces, scale)

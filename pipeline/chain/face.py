@@ -114,7 +114,12 @@ class Face:
         """Where the load model holds, and the pressure. Elsewhere the pulses mean nothing."""
         distance, (on_peak, on_impulse), sound = position.distance, *self._errors(values, position)
         z, pulses = self.model.at_a_point(
-            *_usable(sound, position.tnt, distance, position.offset[2] / np.maximum(distance, 1e-30))
+            *_usable(
+                sound,
+                position.tnt,
+                distance,
+                np.maximum(position.offset[2], 0.0) / np.maximum(distance, 1e-30),
+            )
         )
         if self._study.blast.peak_factor or self._study.blast.impulse_factor:
             pulses = [(peak, duration * on_impulse / on_peak, decay) for peak, duration, decay in pulses]

@@ -43,7 +43,7 @@ class OscillatingExposure(Exposure):
         self._is_plain = (
             self.face.is_plain and isinstance(self.component, Sdof) and not self.component.damping
         )
-        self._at_once = 8192 if self._is_plain else self._at_once
+        self._at_once = 16_384 if self._is_plain else self._at_once
 
     def body(self, values: Values, increase: Increase | None = None) -> Body:
         if member := self.face.member:

@@ -32,7 +32,7 @@ def simulate(
 
 
 def sketch(event: Event, joint: JointDistribution, seed: int) -> Estimate:
-    """A quick estimate, of the upper bound if there are boxes, for a search or a fit whose result `auto` then checks."""
+    """A quick estimate, of the upper bound if there are boxes, for a search or a fit that `auto` then checks."""
     return estimate_joint(event.margin, joint, "cross_entropy", _SKETCH_CALLS, seed, scope="upper")
 
 

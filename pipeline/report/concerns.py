@@ -78,7 +78,7 @@ def _failed_runs(summary: Record) -> Iterator[str]:
     for name, runs in summary.get("solver_runs", {}).items():
         if runs["failed"]:
             yield (
-                f"{runs['failed']} of the {runs['runs']} runs of {name} gave no result, and none of them counts as safe: "
+                f"{runs['failed']} of the {runs['runs']} runs of {name} gave no result, and none counts as safe: "
                 f"{'; '.join(runs['causes'])}. Their files are in {runs['folder']}."
             )
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import numpy as np
 from pydantic import BaseModel
 
 from blastrel.pipeline.formatting import figure
@@ -48,10 +47,7 @@ def with_unit(value: float | None, dimension: units.Dimension | None) -> str:
 def variables(study: Study) -> Iterator[tuple[str, str, str, str]]:
     """Each one's name, distribution, parameters and source."""
     for name, variable in study.variables.items():
-        parameters = ", ".join(
-            f"{key} {' to '.join(with_unit(end, None if key in ('cov', 'bias') else variable.dimension) for end in np.atleast_1d(ends))}"
-            for key, ends in variable.typed.parameters.items()
-        )
+        parameters = variable.described(with_unit)
         source = (
             f"assumed: {variable.model}"
             if variable.model

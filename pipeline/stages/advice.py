@@ -11,7 +11,7 @@ from scipy import special
 
 from blastrel.pipeline import store, targets
 from blastrel.pipeline.chain.event import Event
-from blastrel.pipeline.chain.simulation import simulate, simulate_event
+from blastrel.pipeline.chain.simulation import simulate_event, sketch
 from blastrel.pipeline.job import Task
 from blastrel.pipeline.records import extent, from_record, to_record
 from blastrel.pipeline.store import Measured, Record
@@ -19,7 +19,7 @@ from blastrel.pipeline.study.component_schema import Table
 from blastrel.pipeline.study.schema import Study
 from blastrel.reliability.result import Estimate, reliability_index
 
-_SEARCH_CALLS, _CONFIRMING_CALLS = 1500, 10_000
+_CONFIRMING_CALLS = 8000
 # The search aims this far above the target's beta, so that the interval of a rerun clears it too.
 _AIM = 0.03
 _NEAR = 0.25  # in beta: from this near, a straight line is good enough
@@ -135,15 +135,13 @@ class _Search:
 
     def _simulated(self, factor: float, confirming: bool) -> Estimate:
         study = self._changed(factor)
-        event, calls = (
-            Event(study, study.scenarios[0]),
-            min(study.analysis.max_calls, _CONFIRMING_CALLS if confirming else _SEARCH_CALLS),
-        )
-        analysis = study.analysis.model_copy(update={"max_calls": calls})
-        return (
-            simulate_event(event, analysis, "upper")
-            if confirming
-            else simulate(event.margin, event.joint, analysis, "upper")
+        event = Event(study, study.scenarios[0])
+        if not confirming:
+            return sketch(event, event.joint, study.analysis.seed)
+        return simulate_event(
+            event,
+            study.analysis.model_copy(update={"max_calls": min(study.analysis.max_calls, _CONFIRMING_CALLS)}),
+            "upper",
         )
 
     def _is_outside(self, value: float) -> bool:

@@ -5,7 +5,7 @@ import numpy as np
 from blastrel._arrays import Array
 from blastrel.pipeline import charts
 from blastrel.pipeline.chain.event import Event
-from blastrel.pipeline.chain.simulation import simulate
+from blastrel.pipeline.chain.simulation import simulate, sketch
 from blastrel.pipeline.job import Task
 from blastrel.pipeline.store import Measured, Record
 from blastrel.reliability.sampling.points import uniform_points
@@ -32,18 +32,26 @@ def run(task: Task) -> Record:
     # What the components' own surrogates leave uncertain, in beta.
     doubt = max((charts.spread_of(one["estimate"]) for one in task.hooks.emulators.values()), default=0.0)
     for name in ("midpoint", "upper") if study.joint(study).boxes else ("midpoint",):
-        betas = np.array([_beta(task, tnt, standoff, name == "upper") for tnt, standoff in charges])
+        betas = np.array(
+            [
+                _beta(task, charge, name == "upper", row >= len(charges) - _HELD_OUT)
+                for row, charge in enumerate(charges)
+            ]
+        )
         record[name] = _fitted(charts.inputs(ranges, *charges.T), betas, doubt, rng)
     return record
 
 
-def _beta(task: Task, tnt: float, standoff: float, upper: bool) -> float:
-    study = charts.pinned(task.study, tnt, standoff)
+def _beta(task: Task, charge: Array, upper: bool, is_check: bool) -> float:
+    study = charts.pinned(task.study, *charge)
     event, analysis = (
         Event(study, study.scenarios[0], hooks=task.hooks),
         study.analysis.model_copy(update={"max_calls": _CALLS}),
     )
-    estimate = simulate(event.margin, event.joint if upper else event.joint.at_midpoints(), analysis, "upper")
+    joint = event.joint if upper else event.joint.at_midpoints()
+    estimate = (
+        simulate(event.margin, joint, analysis, "upper") if is_check else sketch(event, joint, analysis.seed)
+    )
     return (
         np.inf if estimate.status == "bound" else np.nan if estimate.interval == (0.0, 1.0) else estimate.beta
     )

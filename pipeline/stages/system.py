@@ -1,5 +1,6 @@
 """Beta-unzipping of the intact structure, or of the damage states that matter in a scenario."""
 
+import json
 from collections.abc import Hashable
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from blastrel.pipeline.chain.damage import damage_states
 from blastrel.pipeline.chain.enclosure import enclosure
 from blastrel.pipeline.chain.event import Event
-from blastrel.pipeline.chain.structure import DamagedStructure
+from blastrel.pipeline.chain.structure import DamagedStructure, DamageStates
 from blastrel.pipeline.chain.unzippable import StructureMargins
 from blastrel.pipeline.job import Task
 from blastrel.pipeline.records import from_record, to_record
@@ -19,7 +20,8 @@ from blastrel.reliability.systems.unzipping import METHOD, Level, Mode, Settings
 _MODES_KEPT, _BRANCHES = 6, 3
 # States are unzipped, likeliest first, until all the rest could add no more than this share to the sum.
 _NEGLIGIBLE = 1e-3
-_MOST_STATES = 24
+_MOST_STATES, _MOST_REMEMBERED = 24, 500
+_UNZIPPED: dict[Hashable, Record] = {}
 
 
 def run(task: Task) -> Record:
@@ -40,7 +42,7 @@ def run(task: Task) -> Record:
         if position == _MOST_STATES or rest < _NEGLIGIBLE * sum(a.pf * b.pf for a, b in terms):
             unexamined += rest
             break
-        unzipped = _unzip(event.state(lost), study.analysis)
+        unzipped = _unzipped_without(frozenset(event.members_of(lost)), task)
         collapse = unzipped["levels"]["mechanism"]
         terms.append((probability, from_record(collapse)))
         records.append(
@@ -54,6 +56,18 @@ def run(task: Task) -> Record:
             }
         )
     return {"damage_states": records, "failure": to_record(_total(terms, unexamined, calls))}
+
+
+def _unzipped_without(lost: frozenset[str], task: Task) -> Record:
+    """Scenarios share their damage states, so a worker unzips each only once, and from a fresh start."""
+    study, stored = task.study, task.specification["study"]
+    variables = {name: stored["variables"][name] for name in study.used_by(study.structure)}
+    key = lost, json.dumps([stored["structure"], variables, stored["correlations"], stored["analysis"]])
+    if key not in _UNZIPPED:
+        if len(_UNZIPPED) >= _MOST_REMEMBERED:
+            _UNZIPPED.clear()
+        _UNZIPPED[key] = _unzip(DamagedStructure(DamageStates.of(study).model, lost), study.analysis)
+    return _UNZIPPED[key]
 
 
 def _total(terms: list[tuple[Estimate, Estimate]], unexamined: float, calls: int) -> Estimate:

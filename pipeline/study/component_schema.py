@@ -196,9 +196,8 @@ class Table(Responding):
         found = {}
         for heading in [one for one in self.file.headings if one not in RESPONSES]:
             if heading not in wanted:
-                raise ValueError(
-                    f"{self.file.name}: nothing gives the column `{heading}` a value; add it to `inputs`, or {suggestion(heading, tuple(wanted))}"
-                )
+                remedy = f"add it to `inputs`, or {suggestion(heading, tuple(wanted))}"
+                raise ValueError(f"{self.file.name}: nothing gives the column `{heading}` a value; {remedy}")
             found[heading] = self.file.column(heading, wanted[heading])
         return found
 

@@ -4,8 +4,10 @@ No scalar is interpreted here, so `no`, `010` and `1e-4` reach the schema as the
 """
 
 import codecs
+import re
 import stat
 from dataclasses import dataclass, field
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +58,13 @@ class Document:
 
 def read_document(path: Path) -> Document:
     text = read_text(path, MOST_BYTES)
+    if (
+        max(accumulate(1 if bracket in "[{" else -1 for bracket in re.findall(r"[][{}]", text)), default=0)
+        > 10 * DEEPEST
+    ):
+        raise StudyError(
+            [f"{path}:1: nested more than {DEEPEST} levels deep; check the brackets"]
+        )  # scanning it is slow
     try:
         root = YAML(typ="safe", pure=True).compose(text)
     except MarkedYAMLError as error:

@@ -89,7 +89,7 @@ def _member(study: Study, component: Spanning, means: Values) -> _Findings:
     model = members.MemberModel(study, component)
     if not model.span(means).stands.all():
         yield (
-            "it cannot carry its axial force even with no blast, or has no strength in bending; check the force and the section",
+            "even with no blast, its axial force leaves it no strength in bending; check that and the section",
             True,
         )
     assert component.section and component.span

@@ -95,7 +95,9 @@ class _Quantity:
 
     def __get_pydantic_json_schema__(self, core: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
         kind = (
-            units.in_words(self.wanted).partition(" ")[2].replace("pure ", "") if self.wanted else "quantity"
+            units.in_words(self.wanted).partition(" ")[2].replace("pure ", "")
+            if self.wanted
+            else "expression"
         )
         return {"type": ["string", "number"], "title": "fixed " * self.fixed + kind}
 

@@ -6,17 +6,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from blastrel.pipeline.study import checks, linking, shorthands
 from blastrel.pipeline.study.component_schema import MODELS, External
 from blastrel.pipeline.study.document import Document, read_document
-from blastrel.pipeline.study.faults import Fault
+from blastrel.pipeline.study.faults import Fault, Location
 from blastrel.pipeline.study.fields import DIMENSIONS, FOLDER
 from blastrel.pipeline.study.parser import NAME, RESERVED
 from blastrel.pipeline.study.schema import Study
 from blastrel.pipeline.study.spelling import respell
+from blastrel.pipeline.study.structure_schema import Structure
 from blastrel.pipeline.study.units import Dimension
 from blastrel.pipeline.study.variable_schema import RandomVariable
 from blastrel.reliability.variables.variable import suggestion
@@ -51,6 +52,8 @@ def load_study(path: Path, trust: bool = True) -> LoadedStudy:
     # Once so that the shorthands can be found, and again for what came out of them.
     faults = respell(document, Study)
     faults += (unexpanded := shorthands.expand(document)) + respell(document, Study)
+    if too_many := list(_too_many(document.content, Study, ())):
+        raise document.error(too_many)
     study, invalid = _validated(document.content, path.parent)
     # A key that is missing because it is misspelt, or a shorthand that is at fault, needs no second message.
     hints = {(fault.location[:-1], fault.message.partition("`")[2].partition("`")[0]) for fault in faults}
@@ -70,6 +73,16 @@ def load_study(path: Path, trust: bool = True) -> LoadedStudy:
         for location, message in checks.cautions(study)
     ]
     return LoadedStudy(study, document.text, warnings)
+
+
+def _too_many(content: Any, model: type[BaseModel], location: Location) -> Iterator[Fault]:
+    """Before validation, which would first work through them all."""
+    for key, entries in content.items() if isinstance(content, dict) else ():
+        limits = [one.max_length for one in model.model_fields[key].metadata if hasattr(one, "max_length")]
+        if limits and isinstance(entries, dict | list) and len(entries) > limits[0]:
+            yield Fault((*location, key), f"it has {len(entries)} entries; give at most {limits[0]}")
+        if key == "structure":
+            yield from _too_many(entries, Structure, (key,))
 
 
 def _validated(content: dict[str, Any], folder: Path) -> tuple[Study | None, list[Fault]]:

@@ -47,6 +47,13 @@ def _schema() -> dict[str, Any]:
                 return [self.encode_default(one) for one in default]
             return getattr(default, "text", {} if hasattr(default, "model_fields_set") else default)
 
+        def dict_schema(self, schema: Any) -> Any:
+            found = super().dict_schema(schema)
+            return found | {
+                "additionalProperties": self.generate_inner(schema["values_schema"]),
+                "propertyNames": True,
+            }
+
         def field_title_should_be_set(self, schema: Any) -> bool:
             return False
 

@@ -183,7 +183,7 @@ def _with_decimal_points(
             remedy = "write it with no thousands separator, and with other than three decimals"
             raise StudyError(
                 [
-                    f"{path}:{line}: `{cell}` is ambiguous, since `{grouped[1]}` may mark thousands or decimals; {remedy}"
+                    f"{path}:{line}: `{cell}` is ambiguous: `{grouped[1]}` may mark thousands or decimals; {remedy}"
                 ]
             )
         row[key] = cell.replace(",", ".", 1) if _DECIMAL_COMMA.match(cell) else cell

@@ -1,5 +1,6 @@
 """The `variables` section of a study."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -105,6 +106,19 @@ class RandomVariable(Section):
                 Variable.from_data(self.dist, self.data.column(self._heading), self.confidence), **numbers
             )
         return Variable(self.dist, **numbers)
+
+    def described(self, shown: Callable[[float, units.Dimension], str]) -> str:
+        """Its parameters as they were understood."""
+        parts = []
+        for name, value in self.typed.parameters.items():
+            dimension = units.NUMBER if name in _RATIOS else self.dimension
+            parts.append(
+                f"{name} "
+                + " to ".join(
+                    shown(end, dimension) for end in (value if isinstance(value, tuple) else [value])
+                )
+            )
+        return ", ".join(parts)
 
     @property
     def bare_parameters(self) -> list[str]:

@@ -89,7 +89,9 @@ def check(through: Through, problem: Problem, calls: int, rng: np.random.Generat
     The calls go mostly where it is in doubt. The interval allows for errors there that the calls happened to miss.
     """
     own = through.estimate(_SURROGATE_CALLS, rng)
-    points, weights = through.candidates(own._sample, max(_CANDIDATES, 20 * calls), rng)
+    points, weights = through.candidates(own._sample, _CANDIDATES, rng)
+    if own._sample is not None:
+        points, weights = _sharpened(through, own._sample, points, weights)
     mean, std = through.predict(points)
     rarer = (mean <= 0) == (own.pf <= 0.5)
     typical = (
@@ -138,6 +140,16 @@ def check(through: Through, problem: Problem, calls: int, rng: np.random.Generat
             f"the surrogate failed its check: its own error may be {min(error, 9.99):.0%} of pf; allow more calls"
         )
     return Checked(through.surrogate, result, own.pf, true[known], through(points[rows][known]))
+
+
+def _sharpened(
+    through: Through, sample: WeightedSample, points: Array, weights: Array
+) -> tuple[Array, Array]:
+    """Close to the surrogate's limit state, its own importance sample takes the place of the candidates."""
+    beyond = sample.weights * ((sample.margins <= 0) == sample.covers_failure)
+    reach = 1.5 * float(np.abs(sample.margins) @ beyond / max(beyond.sum(), 1e-300))
+    close, far = np.abs(sample.margins) < reach, np.abs(through(points)) >= reach
+    return np.vstack([sample.points[close], points[far]]), np.append(sample.weights[close], weights[far])
 
 
 def _normalised(values: Array) -> Array:

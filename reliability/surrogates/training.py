@@ -13,7 +13,7 @@ from blastrel._arrays import Array
 from blastrel.reliability.surrogates.network import Networks
 
 _MOST_FOR_MARQUARDT = 500  # weights
-_VALIDATION_SHARE = 0.2
+_VALIDATION_SHARE, _MOST_FOR_SIZING = 0.2, 650
 _MEAN_ITERATIONS = 3
 SIZES: tuple[tuple[int, ...], ...] = ((4,), (10,), (10, 6))
 
@@ -72,7 +72,9 @@ def best_size(
 ) -> tuple[int, ...]:
     """The hidden layers with the least error on points that were held back. A larger network must gain a tenth."""
     weights = np.ones(len(inputs)) if weights is None else weights
-    held, kept = np.split(rng.permutation(len(inputs)), [max(1, int(_VALIDATION_SHARE * len(inputs)))])
+    held, kept = np.split(
+        rng.permutation(len(inputs))[:_MOST_FOR_SIZING], [max(1, int(_VALIDATION_SHARE * len(inputs)))]
+    )
 
     def error(hidden: tuple[int, ...]) -> float:
         start = untrained(inputs.shape[1], hidden, targets.shape[1], 1, rng)

@@ -15,6 +15,7 @@ neighbours.
 
 import math
 
+import numba
 import numpy as np
 
 from blastrel._arrays import Array
@@ -27,6 +28,7 @@ E_FOLDINGS = 12.0
 # A force that never rises gives x <= 2, so any higher resistance is as good as infinite.
 NEVER_YIELDS = 4.0
 TINY = 1e-200
+LARGEST = 1e100  # stands for an infinite resistance, which the fast arithmetic does not admit
 
 # Rows of one flat work array. Fixed offsets let the compiler prove that rows do not overlap.
 ROW = LANES + 8  # at a power of two, all rows would compete for the same cache sets
@@ -226,3 +228,17 @@ def first_peaks(oscillators: Array, loads: Array, out: Array) -> None:
         peaks = out[first:last]
         for i in range(LANES):
             peaks[i] = work[PEAK + i] * work[FORCE + i] / stiffness[i]
+
+
+@numba.njit(cache=True, nogil=True)  # without the fast arithmetic, which would not see a NaN
+def pack(column: Array, first: int, count: int, least: float, most: float, row: Array) -> bool:
+    """Copy part of `column`, or repeat its one value, and fill up `row`. Returns whether all was within range."""
+    row[count:] = 1.0
+    if len(column) == 1:
+        row[:count] = min(column[0], LARGEST)
+        return least <= column[0] <= most
+    part, within = column[first : first + count], 0
+    for i in range(count):
+        within += (part[i] >= least) & (part[i] <= most)
+        row[i] = min(part[i], LARGEST)
+    return within == count

@@ -18,17 +18,33 @@ def changed(folder, *edits):
         ("Three-bay frame", "Other"),
         ("CC2", "CC3"),
         ("name: kerb", "name: gate"),
-        ("rate: 1e-4", "rate: 2e-4"),
+        ("50 year", "100 year"),
     ],
 )
 def test_what_only_the_report_needs_repeats_no_sampling(tmp_path, edit):
     assert {stage for stage, _ in changed(tmp_path, edit)} == {"report"}
 
 
+def test_a_rate_reaches_only_the_advice(tmp_path):
+    assert {stage for stage, _ in changed(tmp_path, ("rate: 1e-4", "rate: 2e-4"))} == {"advice", "report"}
+
+
 def test_editing_one_scenario_leaves_the_others(tmp_path):
     jobs = changed(tmp_path, ("standoff: 10 m", "standoff: 11 m"))
-    assert {subject for _, subject in jobs} == {"scenario kerb", "Three-bay frame"}
-    assert len(jobs) == 7
+    assert {subject for _, subject in jobs} == {
+        "scenario kerb",
+        "the range of mass and standoff",
+        "Three-bay frame",
+    }
+
+
+def test_adding_and_reordering_scenarios_changes_no_other(tmp_path):
+    kerb = next(line for line in example("blast_frame").splitlines(keepends=True) if "name: kerb" in line)
+    moved = (
+        (kerb, ""),
+        ("\ncomponents:", kerb + kerb.replace("kerb", "yard").replace("10 m", "12 m") + "components:"),
+    )
+    assert {subject for _, subject in changed(tmp_path, *moved)} == {"scenario yard", "Three-bay frame"}
 
 
 def test_a_variable_reaches_only_the_jobs_that_use_it(tmp_path):
@@ -57,4 +73,4 @@ def test_any_line_of_library_code_changes_the_keys(tmp_path, monkeypatch):
         before = set(plan.Plan(study).jobs)
         path.write_bytes(path.read_bytes() + b"\n")
         renamed = len(set(plan.Plan(study).jobs) - before)
-        assert renamed == (1 if path.parent.name == "report" else 2), path
+        assert renamed == (1 if "report" in path.relative_to(tmp_path).parts else 2), path

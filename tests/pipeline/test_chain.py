@@ -7,7 +7,7 @@ from studies import example, load, run
 
 from blastrel.blast import blast_wave, face_load
 from blastrel.pipeline.chain.event import Event
-from blastrel.pipeline.chain.exposure import Exposure
+from blastrel.pipeline.chain.oscillating import OscillatingExposure
 from blastrel.structures import peak_deflection
 
 ONE_PANEL = """
@@ -23,9 +23,9 @@ def test_samples_beyond_the_fits_are_on_the_safe_side(tmp_path):
     )
     study = load(tmp_path, text).study
     distances = np.array([80.0, 200.0, 0.3, -5.0, np.nan])
-    at_limit, beyond, too_near, behind, undefined = Exposure(study, study.scenarios[0], "plate").margin(
-        {"r": distances}, 5
-    )
+    at_limit, beyond, too_near, behind, undefined = OscillatingExposure(
+        study, study.scenarios[0], "plate"
+    ).margin({"r": distances}, 5)
     pulse = face_load(blast_wave(8, 80)).reflected
     assert (
         beyond == at_limit == pytest.approx(-np.log(peak_deflection(100, 1e6, np.inf, *vars(pulse).values())))

@@ -4,12 +4,13 @@ import subprocess
 import sys
 
 import pytest
+from browser import assert_sound_page
 from studies import example, read_summary, write
 
 from blastrel.pipeline.cli import main
 from blastrel.pipeline.plan import PACKAGE
 
-SMALL = (("  - {name: street", "#"), ("\ncode:", "\nanalysis: {max_calls: 3000}\ncode:"))
+SMALL = (("  - {name: street", "#"), ("\ncode:", "\nanalysis: {max_calls: 4000, calls_per_job: 2000}\ncode:"))
 
 
 def command(module, *arguments, cwd):
@@ -33,13 +34,17 @@ def test_the_default_study_uses_every_stage_and_a_rerun_computes_nothing(tmp_pat
     results = tmp_path / "results"
     assert str(results / "report.html") in first.stdout
     stages = {path.parent.name for path in results.glob("cache/*/*.h5")}
-    assert stages == {"load", "response", "resistance", "system", "samples", "surrogate", "report"}
+    assert stages > {"load", "response", "resistance", "system", "samples", "surrogate", "report"}
     summary = read_summary(results)
     assert len(summary["scenarios"]) == 9
-    assert {scenario["verdict"] for scenario in summary["scenarios"].values()} == {"pass", "fail"}
+    assert {scenario["verdict"] for scenario in summary["scenarios"].values()} >= {"pass", "fail"}
+    assert (results / "report.html").stat().st_size < 5e6
+    assert_sound_page(results / "report.html")
     for scenario in summary["scenarios"].values():
         failure = scenario["failure"]
         assert failure["bounds"]["lower"]["pf"] < failure["pf"] < failure["bounds"]["upper"]["pf"]
+        if failure["beta"] < 5:
+            assert scenario["surrogate"]["beta"] == pytest.approx(failure["beta"], abs=0.05)
 
     before = stamps(results)
     second = snakemake("--cores", 2, cwd=tmp_path)
@@ -54,7 +59,7 @@ def test_one_core_and_two_give_the_same_summary_by_either_command(tmp_path):
     one = command("blastrel", "run", "study.yaml", "--out", "one", "--cores", 1, cwd=folder)
     two = snakemake("--cores", 2, "--config", "study=study.yaml", "out=two", cwd=folder)
     assert (one.returncode, two.returncode) == (0, 0), one.stderr + two.stderr
-    assert "[9/9] report" in one.stdout and "Verdict: pass" in one.stdout
+    assert "] report: Three-bay frame" in one.stdout and "Verdict: pass" in one.stdout
     assert (folder / "one" / "summary.json").read_bytes() == (folder / "two" / "summary.json").read_bytes()
 
 
@@ -84,15 +89,12 @@ def test_a_misspelt_setting_does_not_run_the_default_study(tmp_path):
     assert result.returncode == 2 and "did you mean `study`" in result.stderr
 
 
-def test_an_undefined_limit_state_is_bad_input(tmp_path, capsys):
+def test_an_undefined_limit_state_is_bad_input(tmp_path, capfd):
     study = write(
         tmp_path, "variables: {x: {dist: normal, mean: 2, std: 1}}\nlimit_states: {root: sqrt(x) - 0.5}"
     )
     assert main(["run", str(study), "--out", str(tmp_path / "out")]) == 2
-    assert (
-        "limit state root (samples): Bad input: the limit state is undefined (NaN) at x = -"
-        in capsys.readouterr().err
-    )
+    assert "limit state root (samples): the limit state is undefined (NaN) at x = -" in capfd.readouterr().err
     assert not (tmp_path / "out" / "report.html").exists()
 
 
@@ -109,3 +111,9 @@ def test_init_writes_a_study_that_check_accepts_and_never_overwrites(tmp_path, m
     (tmp_path / "panel.yaml").write_text("mine")
     assert main(["init", "panel"]) == 2
     assert (tmp_path / "panel.yaml").read_text() == "mine"
+
+
+def test_snakemakes_lint_is_clean(tmp_path):
+    write(tmp_path, example("limit_state"))
+    result = snakemake("--lint", "--config", "study=study.yaml", cwd=tmp_path)
+    assert result.returncode == 0 and "good condition" in result.stdout + result.stderr

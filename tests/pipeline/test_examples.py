@@ -3,10 +3,15 @@
 import csv
 import json
 import math
+import re
+from pathlib import Path
 
 import h5py
 import pytest
+from browser import assert_sound_page
 from studies import at, example, run
+
+from blastrel.pipeline.cli import main
 
 pytestmark = pytest.mark.xdist_group("examples")
 
@@ -45,7 +50,10 @@ RESPONSES = {
 
 @pytest.fixture(scope="module")
 def folders(tmp_path_factory):
-    return {name: tmp_path_factory.mktemp(name) for name in BETAS}
+    return {
+        name: tmp_path_factory.mktemp(name)
+        for name in (*BETAS, "nonlinear_truss", "space_truss", "pier", "slab")
+    }
 
 
 @pytest.fixture(scope="module")
@@ -128,7 +136,7 @@ def test_results_h5_has_units_provenance_and_the_summary(summaries, folders):
         assert file.attrs["format"] == 1
         assert json.loads(file["summary"][()]) == summaries["blast_frame"]
         stages = file["scenarios/kerb"]
-        assert set(stages) == {"load", "response", "resistance", "system", "samples", "surrogate"}
+        assert set(stages) > {"load", "response", "resistance", "system", "samples", "surrogate"}
         assert all(
             {"key", "source_digest", "versions", "inputs"} <= set(stage.attrs) for stage in stages.values()
         )
@@ -144,3 +152,75 @@ def test_summary_csv_repeats_the_json(summaries, folders):
         summaries["panel"]["scenarios"]["gate"]["annual"]["pf"], rel=1e-5
     )
     assert (gate["verdict"], rows["road", "failure in a year"]["verdict"]) == ("fail", "pass")
+
+
+def test_every_report_opens_cleanly_in_a_browser(summaries, folders):
+    assert_sound_page(*(folder / "results" / "report.html" for folder in folders.values()))
+
+
+def test_failure_sampling_agrees_with_simulation_on_the_nonlinear_truss(summaries):
+    methods = summaries["nonlinear_truss"]["system"]["collapse"]["methods"]
+    assert methods["failure_sampling"]["beta"] == pytest.approx(methods["auto"]["beta"], abs=0.05)
+
+
+def test_the_space_truss_has_its_enclosure_and_a_network_that_beats_guessing(summaries):
+    system = summaries["space_truss"]["system"]
+    assert all(low <= high for low, high in system["enclosure"]["forces"].values())
+    assert system["collapse"]["bounds"]["lower"]["pf"] < system["collapse"]["bounds"]["upper"]["pf"]
+    network = system["damage_network"]
+    assert all(
+        network["mean_error"][key] < network["mean_error_of_guessing"][key] for key in ("elements", "system")
+    )
+
+
+@pytest.mark.parametrize("remedy", ["standoff", "resistance_factor"])
+def test_the_advice_meets_the_target_when_it_is_followed(summaries, tmp_path, remedy):
+    value = summaries["panel"]["scenarios"]["gate"]["advice"][remedy]["value"]
+    edit = (
+        ("standoff: 12 m", f"standoff: {value} m")
+        if remedy == "standoff"
+        else ("    limit:", f"    resistance_factor: {value}\n    limit:")
+    )
+    gate = run(tmp_path, example("panel", edit, ("  - {name: road", "#"), ("  - {name: depot", "#")))[
+        "scenarios"
+    ]["gate"]
+    assert gate["verdict"] == "pass" and 4.7 < gate["annual"]["beta"] < 4.75
+
+
+def test_the_code_check_passes_the_panel_that_fails_its_target(summaries):
+    gate = summaries["panel"]["scenarios"]["gate"]
+    assert (gate["code_check"]["passes"], gate["verdict"]) == (True, "fail")
+    characteristic = 400e3 * math.exp(-1.6449 * math.log(1.01) ** 0.5) / 1.01**0.5
+    assert gate["design_values"]["strength"]["characteristic"] == pytest.approx(characteristic, rel=1e-4)
+    assert gate["code_check"]["key_elements"]["panel"]["utilisation"] == pytest.approx(
+        34e3 * 3 / characteristic, rel=1e-4
+    )
+
+
+def test_predict_answers_within_the_range_and_refuses_beyond_it(summaries, folders, capsys):
+    results = str(folders["panel"] / "results")
+    for name, tnt, standoff in (("gate", "100", "12"), ("road", "100 kg", "16 m"), ("depot", "0.5 t", "40")):
+        assert main(["predict", results, "--tnt", tnt, "--standoff", standoff, "--json"]) == 0
+        failure = json.loads(capsys.readouterr().out)["failure"]
+        assert (failure["status"], failure["beta"]) == (
+            "ok",
+            pytest.approx(BETAS["panel"][f"scenarios/{name}/failure"], abs=0.1),
+        )
+    assert main(["predict", results, "--tnt", "600", "--standoff", "20"]) == 2
+    assert "does not extrapolate" in capsys.readouterr().err
+
+
+def test_the_manuals_first_study_fails_and_is_given_advice(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "first-study.md").read_text(encoding="utf-8")
+    van = run(tmp_path, re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1])["scenarios"]["van"]
+    assert van["verdict"] == "fail" and van["advice"]["standoff"]["value"] > 15
+
+
+def test_the_manuals_python_examples_run(summaries, folders, monkeypatch, capsys):
+    monkeypatch.chdir(folders["panel"])
+    root = Path(__file__).parents[2]
+    for page in (root / "README.md", *sorted(root.glob("docs/*.md"))):
+        names = {}
+        for block in re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL):
+            exec(block, names)
+            assert capsys.readouterr().out.splitlines() == re.findall(r"# prints (.*)", block), page.name

@@ -1,17 +1,23 @@
 import base64
 import csv
+import json
 import re
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import numpy as np
+import openpyxl
 import pytest
+from browser import assert_sound_page
+from scipy import stats
 from studies import example, run
 
 from blastrel.pipeline import store
 from blastrel.pipeline.records import to_record
 from blastrel.pipeline.report import verdict
 from blastrel.pipeline.report.concerns import disagreement
+from blastrel.pipeline.study.schema import Code
+from blastrel.pipeline.targets import target_beta
 from blastrel.reliability.result import Bounds, Estimate
 
 TARGET = 1e-6
@@ -53,7 +59,9 @@ def test_a_scenario_without_a_rate_never_lets_the_total_pass():
 
 @pytest.mark.parametrize(("consequence_class", "pf"), [("CC1", 1.33e-5), ("CC2", 1.30e-6), ("CC3", 9.96e-8)])
 def test_targets_of_en_1990(consequence_class, pf):
-    assert verdict.target_probability(consequence_class) == pytest.approx(pf, rel=0.005)
+    assert stats.norm.sf(target_beta(Code(consequence_class=consequence_class))) == pytest.approx(
+        pf, rel=0.005
+    )
 
 
 def test_a_disagreement_has_a_direction():
@@ -111,3 +119,70 @@ def test_users_text_stays_text_and_the_page_is_self_contained(tmp_path):
 
     with (tmp_path / "results" / "summary.csv").open(encoding="utf-8-sig") as file:
         assert not any(cell.startswith("=") for row in csv.reader(file) for cell in row)
+    cells = [
+        cell
+        for sheet in openpyxl.load_workbook(tmp_path / "results" / "summary.xlsx")
+        for row in sheet
+        for cell in row
+    ]
+    assert {cell.data_type for cell in cells if cell.value == scenario} == {"s"}
+    assert all(cell.data_type != "f" for cell in cells)
+    assert_sound_page(tmp_path / "results" / "report.html")
+
+
+@pytest.mark.parametrize(
+    ("code", "target", "expected"),
+    [
+        ({"reference_period": "50 year"}, 3.8, "pass"),
+        ({"reference_period": "1 year"}, 4.7, "fail"),
+        (
+            {"reference_period": "5 year", "target_beta": 4.2},
+            stats.norm.ppf(stats.norm.cdf(4.2) ** 5),
+            "pass",
+        ),
+    ],
+)
+def test_a_static_study_is_judged_for_the_period_of_its_loads(tmp_path, code, target, expected):
+    variables = {
+        "r": {"dist": "normal", "mean": 30, "std": 4, "characteristic": 25},
+        "s": {"dist": "normal", "mean": 10, "std": 3},
+    }
+    summary = run(
+        tmp_path, json.dumps({"variables": variables, "limit_states": {"g": "r - s"}, "code": code})
+    )
+    assert (summary["verdict"], summary["target"]["reference_period_beta"]) == (
+        expected,
+        pytest.approx(target),
+    )
+    sensitivity = summary["limit_states"]["g"]["sensitivity"]
+    assert [sensitivity[name][key] for name in "rs" for key in ("alpha", "share")] == pytest.approx(
+        [0.8, 0.64, -0.6, 0.36], abs=0.01
+    )
+
+
+def test_partial_factors_removal_and_ties_by_hand(tmp_path):
+    beam = {
+        "type": "beam",
+        "modulus": "200 GPa",
+        "area": "50 cm^2",
+        "inertia": "1e4 cm^4",
+        "plastic_moment": "400 kNm",
+        "tension": "1000 kN",
+    }
+    structure = {
+        "nodes": {"A": [0, 4], "B": [6, 4], "C": [6, 0]},
+        "supports": {"A": "fixed", "C": "pinned"},
+        "members": {
+            "girder": beam | {"nodes": ["A", "B"]},
+            "prop": beam | {"nodes": ["C", "B"], "releases": ["B"], "area": "5 m^2"},
+        },
+        "loads": [{"member": "girder", "distributed": ["0 kN/m", "-q"], "permanent": True}],
+        "dynamic_factor": 1.5,
+    }
+    variables = {"q": {"model": "permanent_load", "nominal": "20 kN/m"}}
+    check = run(tmp_path, json.dumps({"variables": variables, "structure": structure, "robustness": {}}))[
+        "system"
+    ]["code_check"]
+    assert check["members"]["girder"] == pytest.approx(1.35 * 20 * 36 / 8 / 400, rel=1e-4)
+    assert check["removal"] == pytest.approx({"prop": 1.5 * 20 * 36 / 2 / 400})
+    assert check["ties"]["girder"] == pytest.approx({"force": 0.8 * 20e3 * 6, "utilisation": 0.096})

@@ -29,7 +29,7 @@ THESIS = {
 
 
 def analysed(study):
-    task = SimpleNamespace(study=study)
+    task = SimpleNamespace(study=study, hooks=None)
     return system.run(task), samples.run(task)["failure"]
 
 

@@ -6,7 +6,7 @@ from blastrel.pipeline.report.figures.canvas import as_svg, style
 from blastrel.pipeline.store import Record
 from blastrel.pipeline.study.schema import Study
 
-_MOST_SCENARIOS = 12  # that get plots of their own
+_MOST_SCENARIOS = 10
 
 
 def draw(study: Study, summary: Record, results: Record) -> dict[str, bytes]:
@@ -34,8 +34,15 @@ def draw(study: Study, summary: Record, results: Record) -> dict[str, bytes]:
                 else None
             )
             plots |= {"tree": structure.tree(system["tree"]), "levels": indices.levels(system)}
-        for number, name in enumerate(stages, 1):
-            plots[f"scenario-{number}"] = (
-                loading.panels(stages[name]) if name in ranked[:_MOST_SCENARIOS] else None
-            )
-        return {name: as_svg(plot) for name, plot in plots.items() if plot}
+        drawn = {
+            f"scenario-{number}": one["plots"]["svg"]
+            for number, one in enumerate(stages.values(), 1)
+            if "plots" in one
+        }
+        if not drawn:  # the study has too many scenarios to plot each
+            plots |= {
+                f"scenario-{number}": loading.panels(stages[name])
+                for number, name in enumerate(stages, 1)
+                if name in ranked[:_MOST_SCENARIOS]
+            }
+        return {name: as_svg(plot) for name, plot in plots.items() if plot} | drawn

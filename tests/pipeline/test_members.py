@@ -1,0 +1,176 @@
+"""Beams and slabs from their sections, under real loads."""
+
+import fibre_beam
+import numpy as np
+import pytest
+from generated_structures import as_study
+from scipy import stats
+from studies import example, load, run
+from tools import opensees
+from worked_examples import GIRT, INCH, ROOF_BEAM, TESTED_HISTORY, TESTED_SLAB, response
+
+from blastrel.blast import blast_wave, face_load
+from blastrel.pipeline.chain.event import Event
+from blastrel.pipeline.chain.oscillating import OscillatingExposure
+from blastrel.pipeline.study.faults import StudyError
+
+KIP = 4448.2216
+COLUMN = {
+    "model": "beam",
+    "span": 6,
+    "section": "HEB200",
+    "material": {"yield_stress": "355 MPa"},
+    "limit": {"ductility": 3},
+}
+
+
+def exposure(component, tnt=100, standoff=15, **scenario):
+    study = as_study(
+        {"scenarios": [{"tnt": tnt, "standoff": standoff, **scenario}], "components": {"it": component}}
+    )
+    return OscillatingExposure(study, study.scenarios[0], "it")
+
+
+def responded(one):
+    return one.respond({}, *one.face.pieces({}, one.face.position({}, 1))[1:])
+
+
+@pytest.mark.parametrize(
+    ("component", "history", "resistance", "peak", "ductility"),
+    [
+        (GIRT, [(0, 6.5), (40, 0)], 70.72, 2.798, 2.191),
+        (ROOF_BEAM, [(0, 7.2), (60.7, 0)], 1.23679 * 240, 1.272, 8.878),
+    ],
+)
+def test_ufc_examples_5a_1_and_4a_6_from_their_section_data(component, history, resistance, peak, ductility):
+    """Against a separate program's solution of the UFC's bilinear oscillator. The concrete beam here has its two
+    hinges in turn and its compression bars, and a ductility of 9 magnifies that to a few percent."""
+    body, moved = response(component, history)
+    tolerance = 0.005 if component is GIRT else 0.05
+    assert body.oscillator.resistance / KIP == pytest.approx(resistance, rel=0.005)
+    assert (moved.peak / INCH, moved.peak / body.oscillator.yield_deflection) == pytest.approx(
+        (peak, ductility), rel=tolerance
+    )
+
+
+def test_the_tested_slab_is_overpredicted_as_by_other_oscillators():
+    assert response(TESTED_SLAB, TESTED_HISTORY)[1].peak / INCH == pytest.approx(
+        11.88, rel=0.05
+    )  # a separate program
+
+
+@pytest.mark.parametrize(("supports", "standoff"), [("simple", 12.0), ("simple", 3.0), ("cantilever", 4.0)])
+def test_the_patches_do_the_work_of_a_fine_grid(supports, standoff):
+    one = exposure(COLUMN | {"supports": supports, "width": 2}, 20, standoff, at=[0.5, 1.0])
+    along, across = np.meshgrid((np.arange(300) + 0.5) / 300 - 0.5, (np.arange(40) + 0.5) / 40 - 0.5)
+    distance = np.sqrt((2 * across - 0.5) ** 2 + (6 * along - 1) ** 2 + standoff**2)
+    wave, shape = blast_wave(20, distance), along + 0.5 if supports == "cantilever" else 1 - 2 * abs(along)
+    load, (_, pieces, _) = face_load(wave, standoff / distance), one.face.pieces({}, one.face.position({}, 1))
+    assert pieces.impulse == pytest.approx(np.average(load.impulse, weights=shape), rel=0.003)
+    times = np.linspace(0, 0.04, 400)
+    fine = [
+        np.average(load.pressure(time + wave.arrival_time.min() - wave.arrival_time), weights=shape)
+        for time in times
+    ]
+    expected = one.respond({}, pieces.through(times, np.array(fine)), np.ones(()))[1].peak
+    assert responded(one)[1].peak == pytest.approx(expected, rel=0.02)  # that grid in time is coarse
+
+
+def test_a_component_takes_span_section_axis_and_axial_force_from_its_member():
+    post = {
+        "type": "beam",
+        "nodes": ["A", "B"],
+        "section": "HEB200",
+        "material": {"yield_stress": "355 MPa"},
+        "self_weight": False,
+    }
+    structure = {
+        "nodes": {"A": [0, -3], "B": [0, 3]},
+        "supports": {"A": "pinned", "B": ["x"]},
+        "members": {"post": post},
+    }
+    structure["loads"] = [{"node": "B", "force": ["0 kN", "-300 kN"]}]
+    linked = {"model": "beam", "member": "post", "limit": {"ductility": 3}}
+    study = as_study(
+        {"scenarios": [{"tnt": 100, "standoff": 15}], "components": {"it": linked}, "structure": structure}
+    )
+    typed = exposure(COLUMN | {"axis": "weak", "axial_force": "300 kN"})
+    assert OscillatingExposure(study, study.scenarios[0], "it").margin({}, 1) == pytest.approx(
+        typed.margin({}, 1)
+    )
+    slenderness = 600 / 5.07 / (np.pi * (210e3 / 355) ** 0.5)  # curve c, from the tables' radius of gyration
+    phi = 0.5 * (1 + 0.49 * (slenderness - 0.2) + slenderness**2)
+    state = Event(study, None).state(())
+    assert state.exact_load_factor(state.means) == pytest.approx(
+        78.1 * 35.5 / 300 / (phi + (phi**2 - slenderness**2) ** 0.5), rel=0.005
+    )
+
+
+def test_axial_force_brings_instability_and_too_much_is_refused():
+    one = exposure(COLUMN | {"axial_force": "900 kN", "limit": {"ductility": 20}}, 500, 9)
+    used = one.utilisations(*responded(one))
+    assert max(used, key=used.get) == "instability"
+    with pytest.raises(StudyError, match="even with no blast"):
+        exposure(COLUMN | {"axial_force": "4000 kN"})
+
+
+def test_the_reaction_is_biggs_and_shear_can_govern():
+    one = exposure(COLUMN | {"span": 1.0, "width": 0.8}, 500, 12)
+    body, moved = responded(one)
+    force = one.face.pieces({}, one.face.position({}, 1))[1].peak * body.area
+    assert 0.375 * moved.resistance < moved.reaction <= 0.393 * moved.resistance + 0.125 * force
+    assert (
+        one.margin({}, 1)
+        < 0
+        < exposure(COLUMN | {"span": 1.0, "width": 0.8, "shear": False}, 500, 12).margin({}, 1)
+    )
+
+
+def test_a_computed_strain_rate_is_the_yield_strain_over_the_time_to_yield():
+    one = exposure(
+        COLUMN | {"strain_rate": "computed", "material": {"yield_stress": "250 MPa"}, "width": 2}, 300
+    )
+    body, moved = responded(one)
+    rate = body.increase.steel * 250e6 / 210e9 / moved.time_elastic
+    assert body.increase.steel == pytest.approx(1 + (rate / 40.4) ** 0.2, rel=0.01)  # it is found in one pass
+
+
+@pytest.mark.parametrize("section", ["solid 100 × 100", "HEB 300, 500 kN axial", "concrete 400 × 300"])
+@pytest.mark.parametrize("supports", fibre_beam.SUPPORTS)
+def test_the_beam_is_within_a_tenth_of_opensees_or_above_it(section, supports):
+    opensees()
+    ratios = [fibre_beam.ratio(section, supports, *case) for case in ((0.05, 10.0), (1.0, 0.5), (5.0, 3.0))]
+    assert min(ratios) > 0.9 and max(ratios) < 1.3
+
+
+def test_components_give_the_same_margins_together_as_alone(tmp_path):
+    study = load(tmp_path, example("default")).study
+    event = Event(study, study.scenarios[3])
+    values = event.joint.from_normal(
+        2 * np.random.default_rng(0).standard_normal((50, event.joint.dimension))
+    )
+    assert event._together._groups
+    alone = [one.margin(values, 50) for one in event.exposures.values()]
+    assert event._together.margins(values, 50) == pytest.approx(np.array(alone), abs=1e-6)
+
+
+def test_the_runs_of_a_table_are_fitted_and_their_error_reaches_pf(tmp_path):
+    summary = run(tmp_path, example("cfta_girder", ("  - {name: far", "#")))
+    deck = summary["scenarios"]["close"]["components"]["deck"]
+    assert summary["verdict"] == "conditional" and deck["fit"]["leave_one_out_error"] <= 0.1
+    runs = np.log(np.loadtxt(tmp_path / "cfta_runs.csv", delimiter=",", skiprows=1))
+
+    def terms(mass, standoff):
+        return np.column_stack(np.broadcast_arrays(1, mass, standoff, mass * standoff, mass**2, standoff**2))
+
+    def fitted(rows):
+        return np.linalg.lstsq(terms(*rows[:, :2].T), rows[:, 2])[0]
+
+    errors = [terms(*runs[[n], :2].T) @ fitted(np.delete(runs, n, axis=0)) - runs[n, 2] for n in range(9)]
+    assert deck["fit"]["leave_one_out_error"] == pytest.approx(np.sqrt(np.mean(np.expm1(errors) ** 2)))
+    scatter, u = np.log(1 + 0.15**2) ** 0.5, np.linspace(-8, 8, 2001)
+    response = terms(np.log(300) - scatter**2 / 2 + scatter * u, np.log(2000)) @ fitted(runs)
+    pf = np.trapezoid(
+        stats.norm.pdf(u) * stats.norm.sf(np.log(60), response, np.sqrt(np.mean(np.square(errors)))), u
+    )
+    assert deck["failure"]["pf"] == pytest.approx(pf, rel=0.02)

@@ -1,0 +1,73 @@
+import itertools
+
+import numpy as np
+import pytest
+from boxes import BOXES
+from scipy import stats
+
+from blastrel.reliability import Variable, estimate
+from blastrel.reliability.pooling import pooled
+from blastrel.structures.frame.intervals import enclose
+from blastrel.structures.frame.model import Frame, Member
+from blastrel.structures.frame.statics import Statics
+
+
+@pytest.mark.parametrize("name", BOXES)
+def test_free_and_family_bounds_meet_their_closed_forms(name):
+    variables, limit_state, *exact = BOXES[name]
+    for seed in range(3):
+        result = estimate(limit_state, variables, max_calls=60_000, seed=seed)
+        found = [[end.beta for end in bounds] for bounds in (result.bounds, result.family_bounds)]
+        assert np.array(found) == pytest.approx(np.array(exact), abs=0.05)
+        assert result.calls <= 60_000 and {end.status for end in result.bounds} == {"ok"}
+        assert result.bounds.upper.details["search"] == (
+            "optimisation" if "not monotone" in name else "corners"
+        )
+
+
+def test_the_widest_interval_is_the_one_worth_narrowing():
+    variables = {
+        "r": {"dist": "normal", "mean": [5.9, 6.1], "std": 1},
+        "s": {"dist": "normal", "mean": [-0.4, 0.4], "std": 1},
+    }
+    shares = estimate(lambda x: x["r"] - x["s"], variables).details["interval_shares"]
+    assert shares["s"]["mean"] == pytest.approx(0.8, abs=0.03)
+
+
+def test_a_box_from_tests_holds_the_truth_as_often_as_it_claims():
+    boxes = [
+        Variable.from_data("normal", np.random.default_rng(seed).normal(10, 2, 8), 0.9) for seed in range(400)
+    ]
+    held = np.mean([box.mean[0] < 10 < box.mean[1] and box.std[0] < 2 < box.std[1] for box in boxes])
+    assert 0.87 < held < 0.95  # 0.9 to 0.91, within two standard errors
+
+
+@pytest.mark.parametrize("method", ["auto", "monte_carlo"])
+def test_pooled_estimates_cover_the_truth_with_a_narrower_interval(method):
+    runs = [
+        estimate(lambda x: 2 - x["u"], {"u": {"dist": "normal", "mean": 0, "std": 1}}, method, 1000, seed)
+        for seed in range(80)
+    ]
+    pools = [pooled(runs[first : first + 4]) for first in range(0, 80, 4)]
+    assert sum(one.interval[0] <= stats.norm.sf(2) <= one.interval[1] for one in pools) >= 17
+    assert np.mean([np.ptp(one.interval) for one in pools]) < 0.6 * np.mean(
+        [np.ptp(one.interval) for one in runs]
+    )
+
+
+def test_interval_elements_enclose_every_corner_of_the_ten_bar_truss():
+    nodes = dict(zip("ABCDEF", itertools.product((0.0, 3.0, 6.0), (0.0, 4.0)), strict=True))
+    bars = {ends: Member(*ends) for ends in ("AC", "CE", "EF", "DF", "BD", "AD", "BC", "CD", "CF", "DE")}
+    statics = Statics(Frame(nodes, dict.fromkeys("AB", ("x", "y")), bars), [])
+    loads = np.array([-1e5 * (freedom in (("C", "y"), ("E", "y"))) for freedom in statics.freedoms])
+    stiffnesses = np.outer([0.95, 1.05], np.linspace(1e8, 3e8, 10))
+    found, solutions = enclose(statics, stiffnesses, np.array([loads, loads])), []
+    for corner in itertools.product(*stiffnesses.T):
+        springs = np.array(corner) / [statics.frame.length(name) for name in bars]
+        moved = np.linalg.lstsq(statics.equilibrium * springs @ statics.equilibrium.T, loads)[0]
+        solutions.append(np.append(1e7 * moved, springs * (statics.equilibrium.T @ moved)))
+    low, high = np.hstack([1e7 * found.displacements, found.forces])
+    assert (low <= np.min(solutions, axis=0) + 1e-6).all() and (
+        high >= np.max(solutions, axis=0) - 1e-6
+    ).all()
+    assert (high - low <= 1.3 * np.ptp(solutions, axis=0) + 1e-6).all()
