@@ -39,6 +39,11 @@ def timed(function, repeats=5):
     return min(times), found
 
 
+def in_turn(*functions, repeats=8):
+    """The least time of each, taking turns so that a busy spell slows all alike."""
+    return np.min([[timed(function, 1)[0] for function in functions] for _ in range(repeats)], axis=0)
+
+
 def row(work, peer, ours, theirs, target, note=""):
     ratio = theirs / ours
     return (
@@ -57,10 +62,12 @@ def kernel():
     samples = [
         mean * np.exp(0.15 * rng.standard_normal(MILLION)) for mean in (400, 15e6, 4e5, 1.5e6, 0.01, 2.0)
     ]
-    (ours, peaks), (loop, _) = (
-        timed(lambda: peak_deflection(*samples), 10),
-        timed(lambda: sample_loop(*samples)),
+    ours, two, loop = in_turn(
+        lambda: peak_deflection(*samples),
+        lambda: peak_deflection(*samples, threads=2),
+        lambda: sample_loop(*samples),
     )
+    peaks = peak_deflection(*samples)
     error = np.abs(peaks[:5000] / sample_loop(*(one[:5000] for one in samples), 5000) - 1).max()
     yield row(
         "`peak_deflection`, a million samples",
@@ -68,7 +75,7 @@ def kernel():
         ours,
         loop,
         15,
-        f"worst error {error:.3%}",
+        f"worst error {error:.4%}",
     )
 
     def by_opensees():
@@ -92,7 +99,7 @@ def kernel():
     yield row(
         "the same, two threads",
         "one thread",
-        timed(lambda: peak_deflection(*samples, threads=2), 20)[0],
+        two,
         ours,
         1.7,
         f"the numba loop gains {ceiling:.2f}",
@@ -104,8 +111,10 @@ def crude():
 
     study = load_study(DEFAULT_STUDY.with_stem("panel")).study
     event, rng, count = Event(study, study.scenarios[0]), np.random.default_rng(0), 4 * MILLION
-    ours = timed(lambda: estimate_joint(event.margin, event.joint, "monte_carlo", count, 1))[0]
-    drawing = timed(lambda: [rng.standard_normal((3, count // 100)).shape for _ in range(100)])[0]
+    ours, drawing = in_turn(
+        lambda: estimate_joint(event.margin, event.joint, "monte_carlo", count, 1),
+        lambda: [rng.standard_normal((3, count // 250)).shape for _ in range(250)],
+    )
     yield row("crude sampling of `panel`, 4 million", "NumPy drawing the normal numbers", ours, drawing, 0.25)
 
     moments = [(120, 12)] * 4 + [(50, 15), (40, 12)]
@@ -215,7 +224,8 @@ def chain():
     peer.setMaximumOuterSampling(600)
     theirs, result = timed(peer.run, 1)[0], peer.getResult()
     cov = result.getCoefficientOfVariation()
-    note = f"extrapolated from {theirs:.0f} s at a c.o.v. of {cov:.0%}; pf {found.pf:.1e} and {result.getProbabilityEstimate():.1e}"
+    note = f"extrapolated from {theirs:.0f} s at a c.o.v. of {cov:.0%}; "
+    note += f"pf {found.pf:.1e} and {result.getProbabilityEstimate():.1e}"
     yield row(
         "`blast_frame`, `street`, to a c.o.v. of 2 %",
         "OpenTURNS subset on OpenSeesPy and HiGHS",

@@ -27,19 +27,23 @@ def look_up(
     `pressures` are times, and grow with it.
     """
     count, clipped = len(tnt), np.empty(len(tnt) + 1)
+    z, nearest, farthest = out[0], ends[0], ends[1]
     for i in range(count):
         roots[i] = (2 * roots[i] + tnt[i] / (roots[i] * roots[i])) * (1 / 3)
-        out[0, i] = distance[i] / roots[i]
-        clipped[i] = min(max(out[0, i], ends[0]), ends[1])
+        z[i] = distance[i] / roots[i]
+        clipped[i] = min(max(z[i], nearest), farthest)
     clipped[count] = ends[0]
     bits = clipped.view(np.int64)
     first = bits[count] >> _DROPPED
-    for i in range(count):
-        row = np.uint64((bits[i] >> _DROPPED) - first)
-        share = (bits[i] & (2**_DROPPED - 1)) * 2.0**-_DROPPED
-        for column in range(table.shape[1]):
-            below, above = table[row, column], table[row + np.uint64(1), column]
-            out[1 + column, i] = (below + share * (above - below)) * (1.0 if column < pressures else roots[i])
+    for column in range(table.shape[1]):
+        target = out[1 + column]
+        for i in range(count):
+            row = np.uint64((bits[i] >> _DROPPED) - first)
+            share = (bits[i] & (2**_DROPPED - 1)) * 2.0**-_DROPPED
+            target[i] = table[row, column] + share * (table[row + np.uint64(1), column] - table[row, column])
+        if column >= pressures:
+            for i in range(count):
+                target[i] *= roots[i]
 
 
 @inlined

@@ -102,4 +102,4 @@ def evaluate(limit_state: LimitState, values: Values, count: int) -> Array:
             f"the limit state returned shape {result.shape} for {count} samples; it must return one value a "
             "sample (use np.minimum or np.maximum, not np.min or np.max)"
         )
-    return result.astype(float).reshape(count)
+    return result.astype(float, copy=False).reshape(count)

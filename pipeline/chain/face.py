@@ -40,8 +40,7 @@ class Position(NamedTuple):
     def is_physical(self) -> Mask:
         return (
             (self.tnt > 1e-30)
-            & (self.tnt < 1e30)
-            & np.isfinite(self.distance + self.sides[0] + self.sides[1])
+            & (self.tnt < 1e30 + 0 * (self.distance + self.sides[0] + self.sides[1]))  # false if any is NaN
         )
 
 
@@ -102,9 +101,8 @@ class Face:
             value_of(self._scenario.standoff, values, 1.0) if standoff is None else standoff
         ) - self.centre[2]
         sides = self.member.sides(values) if self.member else (np.zeros(()), np.zeros(()))
-        return Position(
-            np.broadcast_to(self.charge(values) if tnt is None else tnt, count), (x, y, ahead), sides
-        )
+        tnt = self.charge(values) if tnt is None else tnt
+        return Position(tnt if np.shape(tnt) == (count,) else np.full(count, tnt), (x, y, ahead), sides)
 
     def least_scaled_distance(self, position: Position) -> Array:
         with np.errstate(all="ignore"):

@@ -43,7 +43,7 @@ class OscillatingExposure(Exposure):
         self._is_plain = (
             self.face.is_plain and isinstance(self.component, Sdof) and not self.component.damping
         )
-        self._at_once = 16_384 if self._is_plain else self._at_once
+        self._at_once = 16_000 if self._is_plain else self._at_once
 
     def body(self, values: Values, increase: Increase | None = None) -> Body:
         if member := self.face.member:
@@ -106,7 +106,8 @@ class OscillatingExposure(Exposure):
         body, (holds, pulses) = self.body(values), self.face.plain_pulses(values, position)
         (mass, _), ((stiffness, resistance, _),) = body.oscillator.masses, body.oscillator.knees
         columns = [mass, stiffness, np.minimum(resistance, _LARGEST / 2), body.area]
-        holds = reduce(np.logical_and, [_is_usable(column) for column in columns], holds)
+        for usable in map(_is_usable, columns):
+            holds = holds if usable.all() else holds & usable
         if not (is_whole := holds.all()):
             columns = [np.where(holds, column, 1.0) for column in columns]
         mass, stiffness, resistance, area = columns

@@ -22,7 +22,13 @@ def _normal(mean: float, std: float) -> Transform:
 def _lognormal(mean: float, std: float) -> Transform:
     sigma = math.sqrt(math.log1p((std / mean) ** 2))
     mu = math.log(mean) - sigma**2 / 2
-    return lambda u: np.exp(mu + sigma * u)
+
+    def transform(u: Array) -> Array:
+        values = sigma * u  # in place from here on: this is most of crude sampling's time
+        values += mu
+        return np.exp(values, out=values)
+
+    return transform
 
 
 def _gumbel(mean: float, std: float) -> Transform:

@@ -7,7 +7,7 @@ peak is the highest, and comes in two phases:
 1. Elastic, for at most half a period however long the pulse is.
 2. Plastic, where the period plays no part and only the pulse sets the time scale.
 
-Each phase takes the same few fourth-order steps, sized for each sample to its own phase. A lane stops
+Each phase takes at most 16 fourth-order steps, sized for each sample to its own phase and pulse. A lane stops
 before the step in which it yields or turns, and a Taylor series finds the moment inside that step. What
 motion is left after the pulse is settled by energy balance. A sample's result does not depend on its
 neighbours.
@@ -21,8 +21,10 @@ import numpy as np
 from blastrel._arrays import Array
 from blastrel._compiling import compiled, fade, inlined
 
-LANES = 256
+LANES = 128
 STEPS = 16
+# A step is no longer than these, unless that would take more of them: in radians, and in e-foldings of the force.
+LONGEST, STEEPEST = 0.2, 0.3
 # Beyond this many e-foldings a pulse holds under 1e-5 of its impulse.
 E_FOLDINGS = 12.0
 # A force that never rises gives x <= 2, so any higher resistance is as good as infinite.
@@ -33,15 +35,27 @@ LARGEST = 1e100  # stands for an infinite resistance, which the fast arithmetic 
 # Rows of one flat work array. Fixed offsets let the compiler prove that rows do not overlap.
 ROW = LANES + 8  # at a power of two, all rows would compete for the same cache sets
 X, V, R, SPRING, YIELD, START, END, STEP, TAKEN, MOVING = (row * ROW for row in range(10))
-F0, F1, F2, F3, F4, OMEGA, FORCE, IMPULSE, PEAK, ROWS = (row * ROW for row in range(10, 20))
+F0, F1, F2, F3, F4, OMEGA, FORCE, IMPULSE, PEAK, SPAN, FALL, OWN = (row * ROW for row in range(10, 22))
 # Rows that each pulse has: f(t) = SHARE (1 - SLOPE t) exp(-RATE t), and the running state of its factors.
 SHARE, SLOPE, RATE, FADE, FADE_STEP, LINE, LINE_STEP, PULSE_ROWS = (row * ROW for row in range(8))
+
+
+@inlined
+def _two_halves(
+    faded: float, fading: float, line: float, falling: float
+) -> tuple[float, float, float, float]:
+    """A pulse's force in the middle and at the end of a step, and its two factors at the end."""
+    middle = faded * fading * (line - falling)
+    faded, line = faded * fading * fading, line - 2 * falling
+    return middle, faded * line, faded, line
 
 
 @compiled
 def _advance(work: Array, pulses: Array) -> None:
     """Step every lane from START until the next step would pass YIELD, turn back or be the last."""
     for i in range(LANES):
+        longest = min(STEEPEST / work[FALL + i], LONGEST + (1 - work[SPRING + i]) * LARGEST)
+        work[STEP + i] = max(work[SPAN + i] * (1 / STEPS), min(work[SPAN + i] * 0.25, longest))
         work[TAKEN + i] = 0.0
         work[MOVING + i] = 1.0
         work[F0 + i] = 0.0
@@ -56,41 +70,59 @@ def _advance(work: Array, pulses: Array) -> None:
             pulse[FADE_STEP + i] = fade(pulse[RATE + i] * half)
             pulse[LINE_STEP + i] = pulse[SLOPE + i] * half
             work[F0 + i] += faded * line
-    for _ in range(STEPS - 1):
-        for k in range(len(pulses)):
+    for i in range(LANES):
+        work[F1 + i] = work[F2 + i] = 0.0
+    # The first pulse's rows are part of `work`, and advance within the stepping loop, which spares a pass.
+    for step in range(1, STEPS):
+        still_moving = 0
+        for k in range(1, len(pulses)):
             pulse = pulses[k]
-            earlier = 1.0 if k else 0.0
+            earlier = 1.0 if k > 1 else 0.0
             for i in range(LANES):
-                faded = pulse[FADE + i] * pulse[FADE_STEP + i]
-                line = pulse[LINE + i] - pulse[LINE_STEP + i]
-                work[F1 + i] = earlier * work[F1 + i] + faded * line
-                faded *= pulse[FADE_STEP + i]
-                line -= pulse[LINE_STEP + i]
-                work[F2 + i] = earlier * work[F2 + i] + faded * line
-                pulse[FADE + i] = faded
-                pulse[LINE + i] = line
+                middle, end, pulse[FADE + i], pulse[LINE + i] = _two_halves(
+                    pulse[FADE + i], pulse[FADE_STEP + i], pulse[LINE + i], pulse[LINE_STEP + i]
+                )
+                work[F1 + i] = earlier * work[F1 + i] + middle
+                work[F2 + i] = earlier * work[F2 + i] + end
         for i in range(LANES):
+            middle, end, work[OWN + FADE + i], work[OWN + LINE + i] = _two_halves(
+                work[OWN + FADE + i],
+                work[OWN + FADE_STEP + i],
+                work[OWN + LINE + i],
+                work[OWN + LINE_STEP + i],
+            )
+            middle, end = middle + work[F1 + i], end + work[F2 + i]
             x, v, h, spring = work[X + i], work[V + i], work[STEP + i], work[SPRING + i]
             held = (1 - spring) * work[R + i]
             # Runge-Kutta-Nystrom, three stages
             a0 = work[F0 + i] - held - spring * x
-            a1 = work[F1 + i] - held - spring * (x + h * (0.5 * v + 0.125 * h * a0))
-            a2 = work[F2 + i] - held - spring * (x + h * (v + 0.5 * h * a1))
+            a1 = middle - held - spring * (x + h * (0.5 * v + 0.125 * h * a0))
+            a2 = end - held - spring * (x + h * (v + 0.5 * h * a1))
             next_x = x + h * (v + h * (1 / 6) * (a0 + 2 * a1))
             next_v = v + h * (1 / 6) * (a0 + 4 * a1 + a2)
-            moving = (work[MOVING + i] > 0) & (next_v > 0) & (next_x < work[YIELD + i])
+            moving = (
+                (work[MOVING + i] > 0)
+                & (next_v > 0)
+                & (next_x < work[YIELD + i])
+                & (step * h < work[SPAN + i])
+            )
+            still_moving += moving
             work[X + i] = next_x if moving else x
             work[V + i] = next_v if moving else v
             work[MOVING + i] = 1.0 if moving else 0.0
             work[TAKEN + i] += 1.0 if moving else 0.0
-            work[F0 + i] = work[F2 + i]
+            work[F0 + i] = end
+        if not still_moving:
+            break
 
 
 @compiled
 def _expand_force(work: Array, pulses: Array) -> None:
     """Move START to where each lane stopped, and put the force and four derivatives there in F0 to F4."""
     for i in range(LANES):
-        work[START + i] += work[TAKEN + i] * work[STEP + i]
+        elapsed = work[TAKEN + i] * work[STEP + i]
+        work[START + i] += elapsed
+        work[STEP + i] = min(work[STEP + i], work[SPAN + i] - elapsed)
         work[F0 + i] = work[F1 + i] = work[F2 + i] = work[F3 + i] = work[F4 + i] = 0.0
     for k in range(len(pulses)):
         pulse = pulses[k]
@@ -159,7 +191,9 @@ def _finish_elastic(work: Array) -> None:
         work[V + i] = max(v, 0.0)
         work[START + i] += s
         # The resistance has taken up the whole impulse by IMPULSE / r, so the lane turns before then.
-        work[STEP + i] = min(max(work[END + i] - work[START + i], 0.0), work[IMPULSE + i] / r) * (1 / STEPS)
+        work[SPAN + i] = min(max(work[END + i] - work[START + i], 0.0), work[IMPULSE + i] / r) * (
+            1.0 if yields else 0.0
+        )
         work[SPRING + i] = 0.0
         work[YIELD + i] = 1 / TINY
 
@@ -185,15 +219,15 @@ def _finish_plastic(work: Array) -> None:
 def first_peaks(oscillators: Array, loads: Array, out: Array) -> None:
     """Fill `out`. `oscillators` is (mass, stiffness, resistance) x n; `loads` is pulse x (peak, duration,
     decay) x n. All must be valid, and n a multiple of LANES."""
-    work = np.zeros(ROWS)
-    pulses = np.zeros((len(loads), PULSE_ROWS))
+    work = np.zeros(OWN + len(loads) * PULSE_ROWS)
+    pulses = work[OWN:].reshape(len(loads), PULSE_ROWS)
     for first in range(0, len(out), LANES):
         last = first + LANES
         mass, stiffness = oscillators[0, first:last], oscillators[1, first:last]
         for i in range(LANES):
             work[OMEGA + i] = math.sqrt(stiffness[i] / mass[i])
             work[FORCE + i] = TINY
-            work[END + i] = work[IMPULSE + i] = 0.0
+            work[END + i] = work[IMPULSE + i] = work[FALL + i] = 0.0
         for k in range(len(loads)):
             peak = loads[k, 0, first:last]
             for i in range(LANES):
@@ -205,18 +239,19 @@ def first_peaks(oscillators: Array, loads: Array, out: Array) -> None:
                 pulse[SHARE + i] = peak[i] / work[FORCE + i]
             for i in range(LANES):
                 length = work[OMEGA + i] * duration[i]
-                pulse[SLOPE + i] = 1 / length
-                pulse[RATE + i] = decay[i] / length
+                pulse[SLOPE + i] = slope = 1 / length
+                pulse[RATE + i] = decay[i] * slope
                 work[F0 + i] = length * E_FOLDINGS / max(decay[i], E_FOLDINGS)
             for i in range(LANES):
                 work[END + i] = max(work[END + i], work[F0 + i])
+                work[FALL + i] = max(work[FALL + i], pulse[RATE + i] + pulse[SLOPE + i])
                 work[IMPULSE + i] += pulse[SHARE + i] / (pulse[RATE + i] + pulse[SLOPE + i])  # from above
         resistance = oscillators[2, first:last]
         for i in range(LANES):
             work[R + i] = work[YIELD + i] = min(resistance[i] / work[FORCE + i], NEVER_YIELDS)
             work[X + i] = work[V + i] = work[START + i] = 0.0
             work[SPRING + i] = 1.0
-            work[STEP + i] = min(work[END + i], math.pi) * (1 / STEPS)
+            work[SPAN + i] = min(work[END + i], math.pi)
 
         _advance(work, pulses)
         _expand_force(work, pulses)
@@ -233,12 +268,16 @@ def first_peaks(oscillators: Array, loads: Array, out: Array) -> None:
 @numba.njit(cache=True, nogil=True)  # without the fast arithmetic, which would not see a NaN
 def pack(column: Array, first: int, count: int, least: float, most: float, row: Array) -> bool:
     """Copy part of `column`, or repeat its one value, and fill up `row`. Returns whether all was within range."""
-    row[count:] = 1.0
+    for i in range(count, len(row)):
+        row[i] = 1.0
     if len(column) == 1:
-        row[:count] = min(column[0], LARGEST)
+        value = min(column[0], LARGEST)
+        for i in range(count):
+            row[i] = value
         return least <= column[0] <= most
     part, within = column[first : first + count], 0
-    for i in range(count):
-        within += (part[i] >= least) & (part[i] <= most)
-        row[i] = min(part[i], LARGEST)
+    for i in range(len(part)):
+        value = part[i]
+        within += (value >= least) & (value <= most)
+        row[i] = value if value < LARGEST else LARGEST
     return within == count

@@ -63,7 +63,7 @@ def peak_under_pulses(
     names, shape = _NAMES[:3] + _NAMES[3:] * len(pulses), np.broadcast(*columns).shape
     # A single value stays single, and the kernel repeats it.
     flat = [
-        np.require(one if one.size == 1 else np.broadcast_to(one, shape), requirements="C").reshape(-1)
+        (one if one.size == 1 or one.shape == shape else np.broadcast_to(one, shape)).ravel()
         for one in columns
     ]
     for one in flat:

@@ -48,12 +48,12 @@ def test_the_share_of_pf_from_samples_too_near_is_reported_once(tmp_path):
     assert scenario["tolerable_rate"] == pytest.approx(1.3e-6 / exact, rel=0.03)
 
 
-def test_a_negative_stiffness_counts_as_failure_and_is_said_aloud(tmp_path):
-    variables = "k: {dist: normal, mean: 1 kN/mm, cov: 0.4}"
+def test_a_rarely_negative_stiffness_counts_as_failure_and_is_said_aloud(tmp_path):
+    variables = "k: {dist: normal, mean: 1 kN/mm, cov: 0.25}"
     summary = run(
         tmp_path, ONE_PANEL.format(variables=variables, tnt=8, standoff=20, stiffness="k", limit=50)
     )
-    assert summary["scenarios"]["one"]["failure"]["pf"] == pytest.approx(stats.norm.cdf(-2.5), rel=0.02)
+    assert summary["scenarios"]["one"]["failure"]["pf"] == pytest.approx(stats.norm.cdf(-4), rel=0.02)
     assert any("zero or negative" in warning and "100.0%" in warning for warning in summary["warnings"])
 
 
