@@ -24,8 +24,8 @@ components:
     section:
       depth: 250 mm
       bars:
-        - {depth: 40 mm, diameter: 10 mm, spacing: 150 mm}
-        - {depth: 210 mm, diameter: 10 mm, spacing: 150 mm}
+        - {depth: 40 mm, diameter: 10 mm, spacing: 200 mm}
+        - {depth: 210 mm, diameter: 10 mm, spacing: 200 mm}
     material: C30/37
     clearing: {height: 4 m, width: 15 m}
     limit: {damage: moderate}

@@ -7,7 +7,7 @@ variables:
   E: {dist: interval, lower: 200 GPa, upper: 215 GPa}
   fy: {model: steel_yield, nominal: 355 MPa}
   tank: {model: permanent_load, nominal: 150 kN}
-  wind: {dist: gumbel, mean: 45 kN, cov: [0.25, 0.3]}
+  wind: {dist: gumbel, mean: 40 kN, cov: [0.25, 0.3]}
 
 structure:
   dynamic_factor: {ufc: steel_frame, rotation_ratio: 2}
@@ -16,12 +16,12 @@ structure:
      E: [0.5, 4, 0.5], F: [3.5, 4, 0.5], G: [3.5, 4, 3.5], H: [0.5, 4, 3.5]}
   supports: {A: pinned, B: pinned, C: pinned, D: pinned}
   members:
-    AE: &leg {type: bar, nodes: [A, E], section: {shape: tube, diameter: 114.3 mm, thickness: 6.3 mm},
+    AE: &leg {type: bar, nodes: [A, E], section: {shape: tube, diameter: 139.7 mm, thickness: 5 mm},
               material: {yield_stress: fy, modulus: E}}
     BF: {<<: *leg, nodes: [B, F]}
     CG: {<<: *leg, nodes: [C, G]}
     DH: {<<: *leg, nodes: [D, H]}
-    AF: &brace {<<: *leg, nodes: [A, F], section: {shape: tube, diameter: 88.9 mm, thickness: 4 mm}}
+    AF: &brace {<<: *leg, nodes: [A, F], section: {shape: tube, diameter: 114.3 mm, thickness: 5 mm}}
     BE: {<<: *brace, nodes: [B, E]}
     BG: {<<: *brace, nodes: [B, G]}
     CH: {<<: *brace, nodes: [C, H]}

@@ -104,3 +104,8 @@ def remedies(advice: Record) -> list[str]:
         if factor
         else []
     )
+
+
+def period(seconds: float) -> str:
+    years = seconds / (365.25 * 86400)
+    return f"{years:.3g} year" + "s" * (round(years, 3) != 1)

@@ -13,6 +13,10 @@ _HUGE = 1e100
 # What `Problem.tolerant` gives for NaN: failed, and recognisable.
 UNDEFINED = -2 * _HUGE
 
+# Once glibc has freed a block this large, it keeps smaller ones for reuse. Otherwise every batch's arrays are
+# mapped afresh, and page faults take a third of the time.
+np.empty(2**21)
+
 
 class UndefinedLimitStateError(ValueError):
     """The limit state gave NaN: that point is neither safe nor failed."""

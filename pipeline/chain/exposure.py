@@ -84,6 +84,10 @@ class Exposure(ABC):
             "unphysical": ~physical,
         }
 
+    def fails_by(self, values: Values, weights: Array) -> str | None:
+        """The limit that these failed samples pass by most, weighted; None if it is unknown."""
+        return None
+
     @abstractmethod
     def _margins(self, values: Values, position: Position) -> Array:
         """NaN for a sample that cannot be analysed."""
@@ -103,4 +107,4 @@ class Exposure(ABC):
             for _, one in expressions((self.study.blast, self.scenario, self.component))
             if one.names <= values.keys()
         ]
-        return np.isnan([one(values, count) for one in used]).any(axis=0)
+        return np.asarray(np.isnan([one(values, count) for one in used]).any(axis=0))

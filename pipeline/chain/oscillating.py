@@ -43,7 +43,7 @@ class OscillatingExposure(Exposure):
         self._is_plain = (
             self.face.is_plain and isinstance(self.component, Sdof) and not self.component.damping
         )
-        self._at_once = 16_000 if self._is_plain else self._at_once
+        self._at_once = 16_384 if self._is_plain else self._at_once
 
     def body(self, values: Values, increase: Increase | None = None) -> Body:
         if member := self.face.member:
@@ -98,6 +98,15 @@ class OscillatingExposure(Exposure):
         ]
         sound = (body.area > 0) & (body.span.stands if body.span else True)
         return np.where(sound, reduce(np.minimum, margins, np.inf + 0 * moved.peak), np.nan)
+
+    def fails_by(self, values: Values, weights: Array) -> str | None:
+        if not (self.is_general and len(weights)):
+            return None
+        with np.errstate(all="ignore"):
+            used = self.utilisations(
+                *self.respond(values, *self.face.pieces(values, self.face.position(values, len(weights)))[1:])
+            )
+        return max(used, key=lambda name: weights @ (used[name] >= 1))
 
     def _margins(self, values: Values, position: Position) -> Array:
         if not self._is_plain:

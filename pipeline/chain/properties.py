@@ -80,8 +80,7 @@ def _plastic_stiffness(slope: Array, modulus: Array, area_over_length: Array) ->
 
 def _buckled(member: Member, length: float, squash: Quantity, known: dict[str, Quantity]) -> Quantity:
     section, given = member.section, member.buckling
-    has_shape = section and section.shape != "properties" and not section.is_concrete
-    if not (given or (has_shape and not member.compression)):
+    if not member.buckles:
         return squash
     inertia = (
         Quantity.product(given.inertia)

@@ -13,7 +13,7 @@ AGREEMENT = 0.1
 # Below the first beta failure is all but certain, and above the second out of the question: the same finding
 # whatever the figure.
 _CERTAIN, _NEVER = -2.5, 8.0
-_NOTABLE_SHARE = 1e-3
+_NOTABLE_SHARE, _WEAKENING_SHARE = 1e-3, 1e-2
 _PLACES_NAMED = 6
 _BEYOND_THE_MODEL = {
     "too_near": "are nearer than the blast fits reach, and count as failed",
@@ -44,7 +44,9 @@ class Concerns(NamedTuple):
 
 def concerns(summary: Record) -> Concerns:
     places: defaultdict[tuple[bool, str], list[str]] = defaultdict(list)
-    found = Concerns([*_failed_runs(summary), *_out_of_range(summary), *_enclosure(summary)], [])
+    found = Concerns([*_failed_runs(summary), *_weak_members(summary), *_enclosure(summary)], [])
+    for share, message in _out_of_range(summary):
+        found[share < _WEAKENING_SHARE].append(message)
     for entry in entries(summary):
         estimate = entry.estimate
         decides = entry.quantity in (
@@ -83,12 +85,31 @@ def _failed_runs(summary: Record) -> Iterator[str]:
             )
 
 
+def _weak_members(summary: Record) -> Iterator[str]:
+    """A structure can look reliable only because its members are taken to yield without losing strength."""
+    if not (system := summary.get("system")) or system["levels"]["0"]["status"] != "ok":
+        return
+    first, whole = (reliability_index(one["pf"]) for one in (system["levels"]["0"], system["collapse"]))
+    if system.get("verdict") == "pass" and first < summary["target"]["reference_period_beta"]:
+        yield f"The structure meets the target, which is meant for members, but one of them does not: β = {first:.2f}."
+    buckled = [
+        name
+        for name in system["buckling_members"]
+        if any(
+            f"{name} (compression)" in mode["elements"] for mode in system["modes"].get("mechanism", [])[:1]
+        )
+    ]
+    if buckled and first < min(whole - 0.5, _NEVER):
+        remedy = "Real ones lose much of it: give them a `residual_strength`."
+        yield f"The structure's reserve relies on {', '.join(buckled)} keeping their strength once buckled. {remedy}"
+
+
 def _enclosure(summary: Record) -> Iterator[str]:
     if fault := summary.get("system", {}).get("enclosure", {}).get("fault"):
         yield f"There is no enclosure of the bars' forces: {fault}."
 
 
-def _out_of_range(summary: Record) -> Iterator[str]:
+def _out_of_range(summary: Record) -> Iterator[tuple[float, str]]:
     for name, scenario in summary.get("scenarios", {}).items():
         for kind, meaning in _BEYOND_THE_MODEL.items():
             shares = {"the scenario": scenario["out_of_range"].get(kind, 0.0)}
@@ -105,4 +126,7 @@ def _out_of_range(summary: Record) -> Iterator[str]:
                 f"{share:.1%} of pf for {what}" for what, share in shares.items() if share >= _NOTABLE_SHARE
             ]
             if notable:
-                yield f"Scenario {name}: some samples {meaning}. They give {', '.join(notable)}."
+                yield (
+                    max(shares.values()),
+                    f"Scenario {name}: some samples {meaning}. They give {', '.join(notable)}.",
+                )

@@ -46,7 +46,8 @@ def governing_state(scenario: Record) -> Record | None:
 def failure_mode(scenario: Record) -> str:
     if not (state := governing_state(scenario)):
         name = weakest_component(scenario)
-        return f"{name} reaches {_LIMITS[scenario['components'][name]['response']['governed_by']]}"
+        component = scenario["components"][name]
+        return f"{name} reaches {_LIMITS[component['fails_by'] or component['response']['governed_by']]}"
     lost = (
         f"{' and '.join(state['lost'])} {'is' if len(state['lost']) == 1 else 'are'} lost"
         if state["lost"]

@@ -69,20 +69,22 @@ def entries(study: Study) -> Iterator[tuple[str, list[Setting]]]:
     parts += [(f"Scenario {one.name}", one) for one in study.scenarios]
     parts += [(f"Component {name}", one) for name, one in study.components.items()]
     if structure:
+        alike: dict[str, tuple[list[str], Member]] = {}
+        for name, member in structure.members.items():
+            alike.setdefault(member.model_dump_json(exclude={"nodes"}), ([], member))[0].append(
+                f"{name} ({' to '.join(member.nodes)})"
+            )
         parts += [
             ("Structure", structure),
-            *((f"Member {name}", one) for name, one in structure.members.items()),
+            *((f"Member{'s' * (len(names) > 1)} {', '.join(names)}", one) for names, one in alike.values()),
         ]
         parts += [(f"Load {number}", one) for number, one in enumerate(structure.loads, 1)]
     parts += [("Robustness", study.robustness)] if study.robustness else []
     for title, part in (*parts, ("Analysis", study.analysis), ("Code", study.code)):
+        hidden = ("members", "loads") if part is structure else ("nodes",)
         yield (
             title,
-            [
-                one
-                for one in _settings(part, means)
-                if title != "Structure" or one.key not in ("members", "loads")
-            ],
+            [one for one in _settings(part, means) if one.key not in hidden],
         )
 
 

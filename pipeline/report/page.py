@@ -12,7 +12,6 @@ from blastrel.pipeline.report.concerns import AGREEMENT, concerns, disagreement
 from blastrel.pipeline.report.listing import entries
 from blastrel.pipeline.report.summary import implied_factors
 from blastrel.pipeline.store import Record
-from blastrel.pipeline.study.schema import YEAR
 
 _FILTERS = (
     "probability",
@@ -25,6 +24,7 @@ _FILTERS = (
     "figure",
     "percent",
     "remedies",
+    "period",
 )
 MOST_IN_DETAIL = 100  # scenarios
 
@@ -67,7 +67,7 @@ def render(task: Task, summary: Record, pictures: dict[str, bytes]) -> str:
         "static_factors": lambda sensitivity: (
             implied_factors(study, sensitivity, static_beta, accidental=False) if static_beta else {}
         ),
-        "year": YEAR,
+        "dynamic_factor": study.structure and study.structure.dynamic_factor(study.means(), 1).item(),
         "variables": list(inputs.variables(study)),
         "inputs": list(inputs.entries(study)),
         "specification": task.specification,

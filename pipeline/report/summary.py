@@ -26,6 +26,9 @@ def summarise(study: Study, results: Record, warnings: list[str]) -> Record:
         }
     if study.structure:
         summary["system"] = _system(results["structure"])
+        summary["system"]["buckling_members"] = [
+            name for name, one in study.structure.members.items() if one.buckles and one.residual == 1
+        ]
     if study.robustness:
         summary["robustness"] = results["structure"]["robustness"]
     target, years = _probability(targets.target_beta(study.code)), study.code.design_life.constant / YEAR
@@ -115,7 +118,7 @@ def _scenario(
             name: {
                 "load": stages["load"][name]["parameters"],
                 "response": stages["response"][name]["parameters"],
-                **{key: samples["components"][name][key] for key in ("failure", "out_of_range")},
+                **{key: samples["components"][name][key] for key in ("failure", "out_of_range", "fails_by")},
                 "failure_sampling": stages["resistance"][name]["estimate"],
                 **({"fit": fit} if (fit := stages["response"][name].get("fit")) else {}),
             }

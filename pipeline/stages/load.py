@@ -33,9 +33,7 @@ def _load(face: Face, means: Values, is_tabulated: bool) -> Record:
     position = face.position(means, 1)
     parameters = {} if face.record else _wave(face, position)
     holds, pieces, scale = face.pieces(means, position, _FINENESS)
-    if not holds.all() or (
-        is_tabulated and "incident_pressure" not in parameters
-    ):  # a table needs no blast curves
+    if is_tabulated or not holds.all():  # a table's runs had their own load
         return {"parameters": parameters}
     pieces = pieces._replace(starts=scale * pieces.starts, ends=scale * pieces.ends)
     time, pressure = pieces.points()

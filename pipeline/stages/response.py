@@ -95,7 +95,11 @@ def _parameters(exposure: OscillatingExposure, body: Body, moved: Motion, means:
     record = {
         "peak_deflection": Measured(peak, "m"),
         "ductility": ductility if math.isfinite(oscillator.resistance.item()) else None,
-        "damage_level": "failed" if not used[governing] < 1 else "yielded" if ductility > 1 else "elastic",
+        "damage_level": "failed"
+        if not used[governing] < 1
+        else "yielded"
+        if max(peak, moved.rebound.item()) > oscillator.yield_deflection.item()
+        else "elastic",
         "utilisation": used[governing],
         "governed_by": governing,
         "limit_deflection": Measured(body.limit.item(), "m"),

@@ -7,7 +7,7 @@ import numpy as np
 from blastrel._arrays import Array
 from blastrel.pipeline.chain.components import exposure_of
 from blastrel.pipeline.chain.event import Event, sample_count
-from blastrel.pipeline.chain.exposure import Exposure
+from blastrel.pipeline.chain.exposure import Exposure, select
 from blastrel.pipeline.chain.simulation import by_every_method, sample_of_failure, simulate, simulate_event
 from blastrel.pipeline.job import Task
 from blastrel.pipeline.store import Record
@@ -81,6 +81,9 @@ def _findings(
     failed = sample.margins <= 0
     values, weights = joint.from_normal(sample.points[failed]), sample.weights[failed]
     flags = [exposure.beyond_the_model(values, len(weights)) for exposure in exposures]
+    if len(exposures) == 1 and exposures[0].joint.names == joint.names:
+        likeliest = np.argsort(-weights)[:_STORED_POINTS]
+        record["fails_by"] = exposures[0].fails_by(select(values, likeliest), weights[likeliest])
     record["out_of_range"] = {
         kind: float(
             weights

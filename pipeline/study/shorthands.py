@@ -47,12 +47,12 @@ def expand(document: Document) -> list[Fault]:
         ("components",): document.content.get("components"),
         ("structure", "members"): structure.get("members") if isinstance(structure, dict) else None,
     }
-    for location, group in groups.items():
+    for place, group in groups.items():
         for name, entry in group.items() if isinstance(group, dict) else ():
             if isinstance(entry, dict):
                 faults += [
-                    *_named_section(entry, (*location, name)),
-                    *_named_material(document, entry, (*location, name)),
+                    *_named_section(entry, (*place, name)),
+                    *_named_material(document, entry, (*place, name)),
                 ]
     return faults
 
@@ -129,10 +129,11 @@ def _grid(entry: Any) -> Iterator[Any]:
     rates = entry.get("annual_rate")
     if isinstance(rates, list) and len(rates) != len(masses):
         raise ValueError("a list of rates needs one for each mass in `tnt`")
-    is_grid = isinstance(entry["tnt"], list) or isinstance(entry["standoff"], list)
     for (position, tnt), standoff in itertools.product(enumerate(masses), standoffs):
-        label = f"{tnt} at {standoff}"
-        name = f"{entry['name']}, {label}" if is_grid and "name" in entry else entry.get("name", label)
+        name = entry.get("name", f"{tnt} at {standoff}")
+        if isinstance(entry.get("name"), str):
+            parts = {"tnt": f", {tnt}", "standoff": f" at {standoff}"}
+            name = f"{name}" + "".join(part for key, part in parts.items() if isinstance(entry[key], list))
         rate = {"annual_rate": rates[position]} if isinstance(rates, list) else {}
         yield entry | {"name": name, "tnt": tnt, "standoff": standoff} | rate
 

@@ -66,6 +66,11 @@ class Member(Section):
     hardening_modulus: fields.Pressure | None = key("A bar's slope after yield.", None)
 
     @property
+    def buckles(self) -> bool:
+        has_shape = self.section and self.section.shape != "properties" and not self.section.is_concrete
+        return bool(self.buckling or (has_shape and not self.compression))
+
+    @property
     def residual(self) -> float:
         """The share of its strength that it keeps once that is reached: the gamma of Vu (2020), equation 4-30."""
         return (

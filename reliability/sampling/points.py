@@ -15,7 +15,7 @@ DESIGNS: tuple[Design, ...] = ("simple", "latin_hypercube", "antithetic", "sobol
 
 _SOBOL_DIMENSIONS = 128  # later coordinates are plain random: a net gains nothing there
 _BITS = 30
-_BATCH_VALUES = 128_000  # so that a row of doubles is too small for the allocator to map and unmap each time
+_BATCH_VALUES = 2**17
 
 
 def uniform_points(design: Design, count: int, dimension: int, rng: np.random.Generator) -> Array:

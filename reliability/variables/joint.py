@@ -153,7 +153,7 @@ def _implied_correlation(first: Variable, second: Variable) -> Callable[[float],
     series = _hermite_series(first), _hermite_series(second)
     if min(terms @ terms for terms in series) > 1 - 1e-7:
         products, powers = series[0] * series[1], np.arange(_HERMITE_TERMS + 1)
-        return lambda rho: products @ rho**powers  # Mehler's formula
+        return lambda rho: float(products @ rho**powers)  # Mehler's formula
     # A map with a corner needs too many terms, and is integrated instead.
     nodes, weights = NORMAL_NODES[::3], NORMAL_WEIGHTS[::3] / NORMAL_WEIGHTS[::3].sum()
     weighted_first = NORMAL_WEIGHTS * _standardised(first, NORMAL_NODES)

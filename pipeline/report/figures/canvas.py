@@ -67,9 +67,7 @@ def label(name: str) -> str:
 def plain_ticks(axis: Axis) -> None:
     """For a logarithmic axis whose limits are set."""
     low, high = axis.get_view_interval()
-    steps = (
-        (1,) if high / low > 200 else (1, 2, 5) if high / low > 6 else (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
-    )
+    steps = (1,) if high / low > 40 else (1, 2, 5) if high / low > 6 else (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
     axis.set_major_locator(LogLocator(subs=steps, numticks=12))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_locator(NullLocator())

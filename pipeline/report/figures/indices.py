@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from blastrel.pipeline import charts
+from blastrel.pipeline import charts, formatting
 from blastrel.pipeline.records import extent, from_record
 from blastrel.pipeline.report.figures.canvas import BLUE, GREY, MARKS, ORANGE, label, plain_ticks, sheet
 from blastrel.pipeline.store import Record
@@ -14,7 +14,7 @@ from blastrel.pipeline.study.schema import Study
 from blastrel.reliability.result import reliability_index
 
 _MOST_ROWS, _MOST_RATES = 30, 3
-_SCALE = (-3.0, 9.0)
+_SCALE = (-3.0, 12.5)
 
 
 def _rows(names: list[str], xlabel: str) -> tuple[Figure, Axes]:
@@ -131,7 +131,13 @@ def chart(study: Study, summary: Record, stored: Record, names: list[str]) -> Fi
         needed = reliability_index(min(-math.log1p(-summary["target"]["pf"]) / rate, 1.0))
         if max(beta.min(), charts.LOWEST) < needed < min(beta.max(), charts.HIGHEST):
             axes.contour(standoff, tnt, beta, [needed], colors="black", linewidths=1.8, linestyles=dashes)
-            axes.plot([], [], color="black", linestyle=dashes, label=f"Target at {rate:g} events a year")
+            axes.plot(
+                [],
+                [],
+                color="black",
+                linestyle=dashes,
+                label=f"Target at {formatting.probability(rate)} events a year",
+            )
     for one in scenarios:
         assert one.tnt and one.standoff
         colour, marker = MARKS[summary["scenarios"][one.name]["verdict"]]
