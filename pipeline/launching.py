@@ -88,10 +88,11 @@ def _with_progress(command: list[str], run: Run) -> tuple[int, list[str]]:
     ):
 
         def listen() -> None:
-            for line in process.stdout or ():
-                output.append(line)
-                if line.startswith(MESSAGE):
-                    print(line.partition(" ")[2], end="", file=sys.stderr)
+            with suppress(ValueError):  # Ctrl-C closes the pipe
+                for line in process.stdout or ():
+                    output.append(line)
+                    if line.startswith(MESSAGE):
+                        print(line.partition(" ")[2], end="", file=sys.stderr)
 
         bar, listener = progress.add_task("", total=total), threading.Thread(target=listen, daemon=True)
         listener.start()

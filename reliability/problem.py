@@ -85,6 +85,10 @@ class Problem:
             margins[undefined] = UNDEFINED
         return margins
 
+    @property
+    def distance_to_undefined(self) -> float:
+        return float(np.linalg.norm(self._nearest_undefined))
+
     def undefined_error(self) -> UndefinedLimitStateError:
         values = self.joint.from_normal(self._nearest_undefined[None, :])
         point = ", ".join(f"{name} = {column[0]:.6g}" for name, column in values.items()) or "every point"

@@ -24,7 +24,7 @@ def surrogate(problem: Problem, rng: np.random.Generator, kind: Kind | None = No
     if problem.remaining < LEAST_CALLS:
         return monte_carlo(problem, rng)
     checked = learn(problem, rng, kind)
-    if checked is None:
+    if checked is None or special.ndtr(-problem.distance_to_undefined) > 0.01 * checked.estimate.pf:
         raise problem.undefined_error()
     return checked.estimate
 

@@ -169,8 +169,9 @@ def test_the_runs_of_a_table_are_fitted_and_their_error_reaches_pf(tmp_path):
     errors = [terms(*runs[[n], :2].T) @ fitted(np.delete(runs, n, axis=0)) - runs[n, 2] for n in range(9)]
     assert deck["fit"]["leave_one_out_error"] == pytest.approx(np.sqrt(np.mean(np.expm1(errors) ** 2)))
     scatter, u = np.log(1 + 0.15**2) ** 0.5, np.linspace(-8, 8, 2001)
-    response = terms(np.log(300) - scatter**2 / 2 + scatter * u, np.log(2000)) @ fitted(runs)
-    pf = np.trapezoid(
-        stats.norm.pdf(u) * stats.norm.sf(np.log(60), response, np.sqrt(np.mean(np.square(errors)))), u
-    )
+    asked, known = terms(np.log(300) - scatter**2 / 2 + scatter * u, np.log(2000)), terms(*runs[:, :2].T)
+    # The error of a prediction grows with its leverage, from that at the mean leverage of the runs.
+    leverage = np.sum(asked @ np.linalg.inv(known.T @ known) * asked, axis=1)
+    error = np.sqrt(np.mean(np.square(errors)) * np.maximum((1 + leverage) / (1 + 6 / 9), 1))
+    pf = np.trapezoid(stats.norm.pdf(u) * stats.norm.sf(np.log(60), asked @ fitted(runs), error), u)
     assert deck["failure"]["pf"] == pytest.approx(pf, rel=0.02)
