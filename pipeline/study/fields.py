@@ -1,5 +1,6 @@
 """The kinds of value that the schema is made of."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -121,7 +122,7 @@ def _whole(value: Any) -> Any:
 
 
 def _name(value: str) -> str:
-    if not value.strip() or not value.replace("\u00a0", " ").isprintable() or len(value) > 200:
+    if not value.strip() or not re.sub("[\u00a0\u200c\u200d]", " ", value).isprintable() or len(value) > 200:
         raise ValueError("a name cannot be empty, hold control characters or pass 200 characters; rename it")
     return value.strip()
 

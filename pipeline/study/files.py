@@ -15,9 +15,9 @@ from blastrel.pipeline.study.document import read_bytes, read_text
 from blastrel.pipeline.study.faults import StudyError
 from blastrel.pipeline.study.fields import FOLDER, STORED
 from blastrel.pipeline.study.parser import parse
-from blastrel.pipeline.study.tables import PLAIN_NUMBER, Table, read_table
+from blastrel.pipeline.study.tables import NOTES, PLAIN_NUMBER, Table, as_key, read_table
 
-_LABELS = ("run", "id", "case", "name", "note", "notes", "comment", "specimen", "no", "no.")
+_LABELS = ("run", "id", "case", "name", "specimen", "no", "no.", *NOTES)
 _MOST_ATTACHED = 2_000_000_000
 
 
@@ -70,7 +70,7 @@ class Text:
 
 
 def _numbers(name: str, path: Path, known: Collection[str], gaps: bool = False) -> Numbers:
-    table, numbers = read_table(path, known), Numbers(name, {}, {}, {})
+    table, numbers = read_table(path, known, is_sample=True), Numbers(name, {}, {}, {})
     for heading in [key for key in table.units if key not in _LABELS]:
         try:
             numbers.columns[heading], dimension = _column(table, heading, gaps)
@@ -129,19 +129,26 @@ def _local_imports(file: Path, content: bytes, folder: Path) -> list[Path]:
     ]
 
 
-def _file(kind: type, read: Callable[[str, Path], Any]) -> PlainValidator:
-    def validate(value: Any, info: ValidationInfo) -> Any:
-        context = info.context or {}
-        if context.get(STORED):
-            return kind(**value)
-        if not isinstance(value, str):
-            raise ValueError("expected the name of a file")
-        try:
-            return read(value, beside(context[FOLDER], value))
-        except StudyError as error:
-            raise ValueError(str(error)) from None
+def _validated(kind: type, read: Callable[[str, Path], Any], value: Any, info: ValidationInfo) -> Any:
+    context = info.context or {}
+    if context.get(STORED):
+        return kind(**value)
+    if not isinstance(value, str):
+        raise ValueError("expected the name of a file")
+    try:
+        return read(value, beside(context[FOLDER], value))
+    except StudyError as error:
+        raise ValueError(str(error)) from None
 
-    return PlainValidator(validate)
+
+def _file(kind: type, read: Callable[[str, Path], Any]) -> PlainValidator:
+    return PlainValidator(lambda value, info: _validated(kind, read, value, info))
+
+
+def _tests(value: Any, info: ValidationInfo) -> Any:
+    """The `column` that the study names, if any, shows which row holds the headings."""
+    known = [as_key(info.data["column"])] if info.data.get("column") else []
+    return _validated(Numbers, lambda name, path: _numbers(name, path, known, gaps=True), value, info)
 
 
 def beside(folder: Path, name: str) -> Path:
@@ -159,6 +166,6 @@ Runs = Annotated[
     _STORE,
     _SCHEMA,
 ]
-Tests = Annotated[Numbers, _file(Numbers, lambda *file: _numbers(*file, (), gaps=True)), _STORE, _SCHEMA]
+Tests = Annotated[Numbers, PlainValidator(_tests), _STORE, _SCHEMA]
 Attached = Annotated[Attachment, _file(Attachment, _attachment), _STORE, _SCHEMA]
 Template = Annotated[Text, _file(Text, lambda name, path: Text(path.name, read_text(path))), _STORE, _SCHEMA]

@@ -9,7 +9,7 @@ from blastrel.pipeline.study.document import Document
 from blastrel.pipeline.study.faults import Fault, Location, StudyError
 from blastrel.pipeline.study.files import beside
 from blastrel.pipeline.study.schema import MOST_SCENARIOS
-from blastrel.pipeline.study.tables import read_table
+from blastrel.pipeline.study.tables import NOTES, read_table
 from blastrel.reliability.variables.variable import suggestion
 from blastrel.structures.members.catalogue import ROLLED
 
@@ -26,7 +26,6 @@ _TABLES: dict[tuple[str, ...], tuple[tuple[str, ...], dict[str, tuple[str, ...]]
         {"force": ("fx", "fy", "fz"), "moment": ("mx", "my", "mz"), "distributed": ("wx", "wy", "wz")},
     ),
 }
-_NOTES = ("note", "notes", "comment")
 _STEELS = ("S235", "S275", "S355", "S420", "S460")
 _BARS = "B500"
 
@@ -71,7 +70,7 @@ def _from_table(document: Document, location: tuple[str, ...], parent: dict[str,
         if label is None or label in entries:
             raise StudyError([f"{table.path}:{line}: every row needs a `name` of its own; add or change it"])
         entry = _entry(
-            {key: cell for key, cell in row.items() if key not in _NOTES}, lists, "0" if is_list else None
+            {key: cell for key, cell in row.items() if key not in NOTES}, lists, "0" if is_list else None
         )
         if kind == "nodes" and (others := entry.keys() - {""}):
             raise StudyError(

@@ -12,17 +12,25 @@ from pathlib import Path
 
 from blastrel.pipeline.study.document import read_bytes, read_text
 from blastrel.pipeline.study.faults import StudyError
+from blastrel.pipeline.study.units import is_unit
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 MOST_ROWS, MOST_COLUMNS = 200_000, 200
 _MOST_UNPACKED = 100_000_000
 _MOST_TITLE_ROWS = 50
 PLAIN_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_VALUE = re.compile(r"(?!1/)[+-]?[.,]?\d[\d.,]*(\s*\S+)?")  # a number, perhaps with a unit; not `1/year`
 _HEADING = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])])?", re.DOTALL)
 # A number at the start of a cell, with a decimal comma; and one whose mark could also group thousands.
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+(?![\d,.])")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.])\d{3}(?![\d,.eE])")
-_TEXT_COLUMNS = {"name", "node", "member", "start", "end", "releases", "note", "notes", "comment"}
+_SPACED = re.compile(r"(?<=\d)[\u00a0\u2009\u202f](?=\d{3}(?!\d))")  # between thousands
+NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
+_TEXT_COLUMNS = {"name", "node", "member", "start", "end", "releases", *NOTES}
+_TOTALS = re.compile(r"(sub|grand )?totals?:?|sum:?", re.IGNORECASE)
+_STATISTICS = re.compile(
+    r"(mean|average|median|std|st\.? ?dev|cov|min(imum)?|max(imum)?)[.:]?", re.IGNORECASE
+)
 
 _Lines = list[tuple[int, list[str]]]
 
@@ -52,18 +60,21 @@ def as_key(text: str) -> str:
     return re.sub(r"[\s-]+", "_", text.strip().lower())
 
 
-def read_table(path: Path, known: Collection[str] = ()) -> Table:
-    """The headings are the first row that holds a `known` one; with none known, the last before the numbers."""
+def read_table(path: Path, known: Collection[str] = (), is_sample: bool = False) -> Table:
+    """The headings are the first row that holds a `known` one; with none known, the last before the numbers.
+
+    A row of totals would pass for data, and so would a row of statistics if the table `is_sample`. Both are refused.
+    """
     if path.suffix.lower() not in SUFFIXES:
         raise StudyError([f"{path}: expected a table; save it as .csv or .xlsx"])
     lines = _from_excel(path) if path.suffix.lower().startswith(".xl") else _from_csv(path, known)
     if (at := _heading_row(lines, known)) is None:
         wanted = f" such as {', '.join(list(known)[:4])}" if known else ""
         raise StudyError([f"{path}:1: no row of headings{wanted} was found; add one above the data"])
-    (heading_line, cells), body = (
-        lines[at],
-        [line for line in lines[at + 1 :] if not line[1][0].startswith("#")],
-    )
+    (heading_line, cells), body = lines[at], [line for line in lines[at + 1 :] if not _is_comment(line[1])]
+    if body and _are_units(body[0][1], cells):
+        pairs = itertools.zip_longest(cells, body.pop(0)[1], fillvalue="")
+        cells = [f"{cell} [{unit.strip('[]()')}]" if unit else cell for cell, unit in pairs]
     headings = [_heading(cell) for cell in cells]
     keys = [key for key, _ in headings]
     if repeated := [key for key in keys if key and keys.count(key) > 1]:
@@ -76,10 +87,31 @@ def read_table(path: Path, known: Collection[str] = ()) -> Table:
         if "" in row:
             remedy = "head the column; or, if the file has commas between cells, use decimal points"
             raise StudyError([f"{path}:{line}: `{row['']}` stands in a column that has no heading; {remedy}"])
+        label = next(iter(row.values()))
+        if _TOTALS.fullmatch(label) or (is_sample and _STATISTICS.fullmatch(label)):
+            raise StudyError(
+                [f"{path}:{line}: `{label}` seems to sum up the other rows; remove or rename it"]
+            )
         rows.append((line, row))
     return Table(
         path, heading_line, {key: unit for key, unit in headings if key}, _with_decimal_points(path, rows)
     )
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """Neither a name such as `#1` nor a spreadsheet's `#DIV/0!` may lose its row."""
+    return bool(re.match(r"#(\s|$)", cells[0]))
+
+
+def _are_units(cells: list[str], above: list[str]) -> bool:
+    """Whether a row gives the units of the headings above it. The member `M1` from `N1` to `N2` does not."""
+    if any(
+        cell.strip("[]()-") and as_key(head) in _TEXT_COLUMNS
+        for head, cell in zip(above, cells, strict=False)
+    ):
+        return False
+    words = [word for cell in cells for word in re.split(r"[\s*/^\d²³⁴()\[\]-]+", cell) if word]
+    return bool(words) and all(map(is_unit, words)) and not any(map(_VALUE.fullmatch, cells))
 
 
 def _heading(cell: str) -> tuple[str, str]:
@@ -94,12 +126,9 @@ def _heading_row(lines: _Lines, known: Collection[str]) -> int | None:
     if known:
         scores = [sum(_heading(cell)[0] in known for cell in cells) for cells in top]
         return scores.index(max(scores)) if any(scores) else None
-    numeric = [
-        at
-        for at, cells in enumerate(top)
-        if any(re.match(r"[+-]?[.,]?\d[\d.,]*(\s*\S+)?$", cell) for cell in cells)
-    ]
-    return numeric[0] - 1 if numeric and numeric[0] else None
+    first = next((at for at, cells in enumerate(top) if any(map(_VALUE.fullmatch, cells))), 0)
+    above = first - 1 - (first > 1 and _are_units(top[first - 1], top[first - 2]))
+    return above if first else None
 
 
 def _from_csv(path: Path, known: Collection[str]) -> _Lines:
@@ -178,7 +207,7 @@ def _with_decimal_points(
     cells = [(line, row, key) for line, row in rows for key in row if key not in _TEXT_COLUMNS]
     has_commas = any(_DECIMAL_COMMA.match(row[key]) and not _GROUPED.match(row[key]) for _, row, key in cells)
     for line, row, key in cells:
-        cell = row[key].replace("−", "-")
+        cell = _SPACED.sub("", row[key].replace("−", "-"))
         if (grouped := _GROUPED.match(cell)) and (grouped[1] == ".") == has_commas:
             remedy = "write it with no thousands separator, and with other than three decimals"
             raise StudyError(

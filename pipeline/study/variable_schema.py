@@ -59,10 +59,10 @@ class RandomVariable(Section):
     bias: Parameter | None = key("The mean over `nominal`.", None)
     truncate_below: Parameter | None = key("Cuts the distribution off here.", None)
     truncate_above: Parameter | None = key("Likewise.", None)
+    column: str | None = key("The heading of the results in `data`, if it has several.", None)
     data: files.Tests | None = key(
         "Test results, whose confidence intervals make a normal or lognormal box.", None
     )
-    column: str | None = key("The heading of the results in `data`, if it has several.", None)
     confidence: float = key("That the box from `data` holds the true distribution.", 0.95, gt=0, lt=1)
     characteristic: fields.Fixed | None = key(
         "The value for the partial-factor check, if not `nominal`.", None

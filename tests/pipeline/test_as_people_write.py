@@ -16,6 +16,7 @@ from blastrel.pipeline.plan import DEFAULT_STUDY, Plan
 from blastrel.pipeline.study import reference
 from blastrel.pipeline.study.faults import StudyError
 from blastrel.pipeline.study.loading import load_study
+from blastrel.pipeline.study.tables import read_table
 
 COMPONENT = (
     "components: {p: {model: sdof, area: 3 m^2, mass: 400, stiffness: 15 kN/mm, limit: {deflection: 0.1}}}\n"
@@ -45,6 +46,8 @@ def faults(folder, text):
         TABLE.replace("\n", "\r\n"),
         TABLE.replace(",", ";").replace(".", ","),
         TABLE.replace(",", "\t"),
+        TABLE.replace(" [kg],standoff [m],annual_rate", ",standoff,annual_rate\n,kg,[m],1/year"),
+        TABLE.replace("rate", "rate,Remarks").replace("1e-4", "1e-4,see plan\n# moved, in May"),
         "Scenarios, as of May\n\n" + TABLE.replace("\n010", "\n,,,\n010").replace(",", " , "),
         TABLE.replace("name,tnt [kg],standoff [m],annual_rate", "Name,TNT (KG),Standoff [M],Annual Rate"),
         TABLE.replace(" [kg]", "").replace(",100,", ",100kg,").replace(",250,", ",0.25 t,"),
@@ -55,6 +58,21 @@ def test_a_table_is_the_same_however_it_is_saved(tmp_path, text, encoding):
     (tmp_path / "my data").mkdir()
     (tmp_path / "my data" / "a b.csv").write_bytes(text.encode(encoding))
     assert scenarios(tmp_path, "my data/a b.csv") == EXPECTED
+
+
+def test_no_row_is_lost_and_no_summary_row_is_taken_for_data(tmp_path):
+    (tmp_path / "s.csv").write_text(TABLE.replace("010,250", "#2,1\u00a0250"), encoding="utf-8")
+    assert scenarios(tmp_path, "s.csv")[1] == ("#2", 1250, 20, 1e-3)
+    (tmp_path / "m.csv").write_text("name,start,end\nM1,N1,N2\nM2,N2,N3\n")
+    assert len(read_table(tmp_path / "m.csv", ["name"]).rows) == 2  # though M and N are units
+    study = "variables: {f: {dist: normal, data: t.csv, column: fy}}\nlimit_states: {g: f}"
+    for top, cause in (
+        ("fy [MPa],specimen\n#DIV/0!,D", "#DIV/0!"),
+        ("specimen,fy [MPa]\nTotal,1165", "sum up"),
+        ("specimen,fy [MPa]\nMean,385", "sum up"),
+    ):
+        (tmp_path / "t.csv").write_text(f"{top}\n371,372\n389,390\n402,403\n")
+        assert "t.csv:2" in (message := faults(tmp_path, study)) and cause in message
 
 
 def test_a_workbook_and_a_grid_give_scenarios(tmp_path):
