@@ -50,7 +50,7 @@ def beta_interval(estimate: Record) -> str:
     if estimate["interval"] is None or estimate["status"] == "bound":
         return "–"
     low, high = estimate["interval"]
-    decimals = 1 if _spread(estimate) > 0.05 else 2
+    decimals = 1 if _spread(estimate) > 0.05 else 2 if _spread(estimate) > 0.005 else 3
     return " to ".join(index(reliability_index(end), decimals=decimals) for end in (high, low))
 
 

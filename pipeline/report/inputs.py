@@ -81,11 +81,17 @@ def entries(study: Study) -> Iterator[tuple[str, list[Setting]]]:
         parts += [(f"Load {number}", one) for number, one in enumerate(structure.loads, 1)]
     parts += [("Robustness", study.robustness)] if study.robustness else []
     for title, part in (*parts, ("Analysis", study.analysis), ("Code", study.code)):
-        hidden = ("members", "loads") if part is structure else ("nodes",)
-        yield (
-            title,
-            [one for one in _settings(part, means) if one.key not in hidden],
-        )
+        hidden = _not_shown(study, part)
+        yield title, [one for one in _settings(part, means) if one.key.partition(".")[0] not in hidden]
+
+
+def _not_shown(study: Study, part: BaseModel) -> tuple[str, ...]:
+    """The keys that have entries of their own, or no effect here."""
+    if part is study.structure:
+        return "members", "loads"
+    if isinstance(part, Member):
+        return ("nodes",) if part.section else ("nodes", "axis", *(() if part.density else ("self_weight",)))
+    return () if study.structure else ("unzipping", "damage_network")
 
 
 def _settings(part: BaseModel, means: Values) -> Iterator[Setting]:

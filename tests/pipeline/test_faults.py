@@ -69,7 +69,8 @@ def test_after_ctrl_c_and_kill_the_same_command_gives_the_same_result(tmp_path, 
         (signal.SIGINT, "cache/samples/*.h5"),
         (signal.SIGKILL, "logs/report/*"),
     ):
-        process = start(tmp_path)
+        # A shell starts its background jobs with Ctrl-C ignored, and their children inherit that.
+        process = start(tmp_path, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
         wait_for(lambda sign=sign: any((tmp_path / "results").glob(sign)))
         os.killpg(process.pid, stop)
         assert finish(process)[0] != 0 and not (tmp_path / "results" / "report.html").exists()
