@@ -20,7 +20,7 @@ blast:
 
 scenarios:
   - {name: shoulder, tnt: charge, standoff: 7 m, annual_rate: 1e-4}
-  - {name: verge, tnt: charge, standoff: 12 m, annual_rate: 1e-4}
+  - {name: verge, tnt: charge, standoff: 10 m, annual_rate: 1e-4}
 
 components:
   pier:

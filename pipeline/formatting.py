@@ -50,8 +50,10 @@ def beta_interval(estimate: Record) -> str:
     if estimate["interval"] is None or estimate["status"] == "bound":
         return "–"
     low, high = estimate["interval"]
-    decimals = 1 if _spread(estimate) > 0.05 else 2 if _spread(estimate) > 0.005 else 3
-    return " to ".join(index(reliability_index(end), decimals=decimals) for end in (high, low))
+    decimals = 1 if _spread(estimate) > 0.05 else 2
+    ends = np.array([reliability_index(high), reliability_index(low)]) * 10**decimals
+    outwards = np.array([np.floor(ends[0]), np.ceil(ends[1])]) / 10**decimals + 0.0
+    return " to ".join(index(end, decimals=decimals) for end in outwards)
 
 
 def beta_bounds(estimate: Record, kind: str = "bounds") -> str:

@@ -44,6 +44,13 @@ def with_unit(value: float | None, dimension: units.Dimension | None) -> str:
     return figure(value, 1 / size) + ("" if unit == "1" or value is None else f" {unit}")
 
 
+def size(expression: Expression, means: Values) -> str:
+    """As typed if it is fixed, and otherwise its mean."""
+    if expression.names:
+        return f"a mean {with_unit(expression(means, 1).item(), expression.dimension)}"
+    return _text(expression, means)
+
+
 def variables(study: Study) -> Iterator[tuple[str, str, str, str]]:
     """Each one's name, distribution, parameters and source."""
     for name, variable in study.variables.items():

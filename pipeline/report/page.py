@@ -40,6 +40,7 @@ def render(task: Task, summary: Record, pictures: dict[str, bytes]) -> str:
     environment.filters |= {name: getattr(formatting, name) for name in _FILTERS}
     environment.filters |= {
         "with_unit": inputs.with_unit,
+        "size": lambda expression: inputs.size(expression, task.study.means()),
         "failure_mode": findings.failure_mode,
         "weakest": findings.weakest_component,
     }

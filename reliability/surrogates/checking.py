@@ -136,9 +136,8 @@ def check(through: Through, problem: Problem, calls: int, rng: np.random.Generat
             )
     elif abs(correction) > _TOLERATED_CORRECTION * scale or allowance > _TOLERATED_ERROR * scale:
         error = (abs(correction) + allowance) / scale
-        result = result.doubted(
-            f"the surrogate failed its check: its own error may be {min(error, 9.99):.0%} of pf; allow more calls"
-        )
+        size = f"be {error:.0%} of pf" if error < 1 else "exceed pf"
+        result = result.doubted(f"the surrogate failed its check: its own error may {size}; allow more calls")
     return Checked(through.surrogate, result, own.pf, true[known], through(points[rows][known]))
 
 

@@ -58,6 +58,8 @@ def yearly(summary: Record, ranked: list[str]) -> Figure | None:
     for row, (_, one) in enumerate(rows):
         _mark(axes, row, one["annual"], *MARKS[one["verdict"]])
     axes.axvline(summary["target"]["beta"], color="black", linestyle="--", linewidth=1)
+    axes.update_datalim([(summary["target"]["beta"] + side, 0) for side in (-0.3, 0.3)])
+    axes.autoscale(axis="x")
     return figure
 
 

@@ -13,12 +13,14 @@ from blastrel.pipeline.report.figures.canvas import BLUE, GREY, MARKS, SERIES, l
 from blastrel.pipeline.store import Record
 
 _MOST_LABELS = 6
+_FAR = 8  # a limit this many times the peak would flatten the history, and is not drawn
 
 
 def panels(stages: dict[str, Record]) -> Figure:
     """Pressure and deflection histories, fragility curves, and the parity of whatever stands in for the model."""
     names = [name for name in stages["load"] if name != SOLVER_RUNS]
     figure = sheet(5.9, top=0.55 + 0.2 * ((len(names) - 1) // 4))
+    highest = max(np.max(stages["response"][name].get("history", {}).get("deflection", 0)) for name in names)
     pressure, deflection, fragility, parity = figure.subplots(2, 2).flat
     for name, (colour, dashes, marker) in zip(names, cycle(SERIES)):
         line, response = {"color": colour, "linestyle": dashes}, stages["response"][name]
@@ -27,12 +29,15 @@ def panels(stages: dict[str, Record]) -> Figure:
             pressure.plot(1e3 * load["time"], load["pressure"] / 1e3, **line)
         if history := response.get("history"):
             deflection.plot(1e3 * history["time"], 1e3 * history["deflection"], **line)
-            deflection.axhline(1e3 * response["parameters"]["limit_deflection"], linewidth=0.6, **line)
+            if (limit := response["parameters"]["limit_deflection"]) < _FAR * highest:
+                deflection.axhline(1e3 * limit, linewidth=0.6, **line)
         _fragility(fragility, stages["resistance"][name], colour, dashes, marker)
     figure.legend(loc="upper center", ncols=4)
     pressure.set(title="Pressure on the face", xlabel="Time after arrival (ms)", ylabel="Pressure (kPa)")
     deflection.set(
-        title="Response (thin lines: limits)", xlabel="Time after arrival (ms)", ylabel="Deflection (mm)"
+        title="Response (thin lines: limits, if near)",
+        xlabel="Time after arrival (ms)",
+        ylabel="Deflection (mm)",
     )
     is_charge = "tnt" in stages["load"][names[0]]["parameters"]
     fragility.set(
