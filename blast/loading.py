@@ -100,7 +100,7 @@ class LoadModel:
         return out[0].reshape(shape), out[1:].reshape(len(columns), *shape)
 
     def _cleared(self, pulses: list[Pulse], incident: Pulse, height: Array, width: Array) -> list[Pulse]:
-        """The pressure falls straight to the stagnation pressure in the clearing time, unless that adds impulse.
+        """The pressure falls straight to the stagnation pressure in the clearing time, cut so as to add no impulse.
 
         Source: UFC 3-340-02, 2-15.3.2, quoted second-hand, with a drag coefficient of one. The dynamic pressure and
         the speed of sound behind the reflected shock are those of an ideal gas, and so are rough above 1 MPa.
@@ -113,11 +113,11 @@ class LoadModel:
         sound = self.atmosphere.sound_speed * np.sqrt((jumps * (6 + jumps) / (1 + 6 * jumps)).prod(axis=0))
         shorter, longer = np.minimum(height, width / 2), np.maximum(height, width / 2)
         clearing_time = 4 * shorter / ((1 + shorter / longer) * sound)
-        duration, straight = 2 * Friedlander(*incident).impulse / side_on, np.zeros_like(side_on)
-        cleared = [(stagnation, duration, straight), (peak - stagnation, clearing_time, straight)]
-        relieves = sum(one[0] * one[1] for one in cleared) / 2 < uncleared
-        chosen = np.where(relieves, np.array(cleared), np.array(pulses))
-        return [(one[0], one[1], one[2]) for one in chosen]
+        duration = 2 * np.minimum(Friedlander(*incident).impulse / side_on, uncleared / stagnation)
+        # Cutting the time, and not changing to the uncleared pulse, keeps the load continuous in the charge.
+        longest = np.maximum(2 * uncleared - stagnation * duration, 0.0) / np.maximum(peak - stagnation, 1e-9)
+        clearing_time, straight = np.clip(longest, 1e-6 * duration, clearing_time), np.zeros_like(side_on)
+        return [(stagnation, duration, straight), (peak - stagnation, clearing_time, straight)]
 
 
 def _weighted(reflected: Pulse, incident: Pulse, cosine: Array) -> list[Pulse]:

@@ -106,6 +106,15 @@ def test_clearing_lies_between_stagnation_and_reflection_and_spares_no_large_wal
     assert middling.peak == pytest.approx(wave.reflected_pressure, rel=1e-3)
 
 
+def test_a_cleared_load_grows_with_the_charge_without_a_jump():
+    """The range holds the charge at which clearing stops relieving this face."""
+    early = []
+    for tnt in np.geomspace(40, 160, 60):
+        times, pressures = pieces(LoadModel(), tnt, 10, face=(3 * ONE, 0.76 * ONE)).points()
+        early.append(np.interp(np.linspace(0, 2e-3, 400), times, pressures).mean())
+    assert 0 < np.diff(np.log(early)).min() < np.diff(np.log(early)).max() < 0.04  # a step in mass is 0.024
+
+
 def test_a_long_record_is_thinned_and_keeps_its_impulse():
     times = np.linspace(0, 1, 50_001)
     pressures = np.exp(-times / 0.01) + 0.1 * np.sin(np.pi * times)
