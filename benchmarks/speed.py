@@ -66,6 +66,7 @@ def kernel():
         lambda: peak_deflection(*samples),
         lambda: peak_deflection(*samples, threads=2),
         lambda: sample_loop(*samples),
+        repeats=25,
     )
     peaks = peak_deflection(*samples)
     error = np.abs(peaks[:5000] / sample_loop(*(one[:5000] for one in samples), 5000) - 1).max()
@@ -110,12 +111,14 @@ def crude():
     import openturns as ot
 
     study = load_study(DEFAULT_STUDY.with_stem("panel")).study
-    event, rng, count = Event(study, study.scenarios[0]), np.random.default_rng(0), 4 * MILLION
+    event, count = Event(study, study.scenarios[0]), MILLION
+    rng = np.random.Generator(np.random.SFC64(0))  # the one that we use
     ours, drawing = in_turn(
         lambda: estimate_joint(event.margin, event.joint, "monte_carlo", count, 1),
-        lambda: [rng.standard_normal((3, count // 250)).shape for _ in range(250)],
+        lambda: [rng.standard_normal((3, count // 60)).shape for _ in range(60)],
+        repeats=40,
     )
-    yield row("crude sampling of `panel`, 4 million", "NumPy drawing the normal numbers", ours, drawing, 0.25)
+    yield row("crude sampling of `panel`, a million", "NumPy drawing the normal numbers", ours, drawing, 0.25)
 
     moments = [(120, 12)] * 4 + [(50, 15), (40, 12)]
     variables = {
@@ -144,9 +147,9 @@ def crude():
         peer.setMaximumOuterSampling(count // 10_000),
         peer.setMaximumCoefficientOfVariation(0.0),
     )
-    theirs = timed(peer.run, 2)[0]
+    theirs = timed(peer.run)[0]
     yield row(
-        "crude sampling of six lognormals, 4 million",
+        "crude sampling of six lognormals, a million",
         "OpenTURNS, symbolic",
         ours,
         theirs,

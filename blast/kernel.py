@@ -23,14 +23,14 @@ def look_up(
 ) -> None:
     """Fill `out` with Z and then each column of `table` there. Beyond `ends` it is read at the end.
 
-    `roots` holds the cube root of `tnt` to single precision, and is refined. The columns after the first
-    `pressures` are times, and grow with it.
+    `roots` holds one over the cube root of `tnt` to single precision, and becomes the root itself, with no
+    division. The columns after the first `pressures` are times, and grow with it.
     """
     count, clipped = len(tnt), np.empty(len(tnt) + 1)
     z, nearest, farthest = out[0], ends[0], ends[1]
     for i in range(count):
-        roots[i] = (2 * roots[i] + tnt[i] / (roots[i] * roots[i])) * (1 / 3)
-        z[i] = distance[i] / roots[i]
+        inverse = roots[i] * (4 - tnt[i] * roots[i] * roots[i] * roots[i]) * (1 / 3)
+        z[i], roots[i] = distance[i] * inverse, tnt[i] * inverse * inverse
         clipped[i] = min(max(z[i], nearest), farthest)
     clipped[count] = ends[0]
     bits = clipped.view(np.int64)

@@ -94,7 +94,7 @@ class LoadModel:
         pairs = np.empty((2, *shape))
         pairs[0], pairs[1] = tnt, distance
         tnt, distance = pairs.reshape(2, -1)
-        roots = np.exp(np.log(tnt.astype(np.float32)) * np.float32(1 / 3)).astype(float)
+        roots = np.exp(np.log(tnt.astype(np.float32)) * np.float32(-1 / 3)).astype(float)
         out = np.empty((1 + len(columns), len(tnt)))
         look_up(_table(self, columns), pressures, np.array(self.valid_range), tnt, distance, roots, out)
         return out[0].reshape(shape), out[1:].reshape(len(columns), *shape)

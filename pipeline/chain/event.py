@@ -1,7 +1,7 @@
 """The limit state of a whole scenario, or of the intact structure."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -101,7 +101,7 @@ class Event:
         """
         components = self.component_margins(values)
         if self._model is None:
-            return components.min(axis=0)
+            return reduce(np.minimum, components)
         margins = self.state(()).margin(values, components.shape[1]) / self._scatter[-1]
         lost = np.zeros(components.shape, dtype=bool)
         samples = np.arange(components.shape[1])

@@ -18,6 +18,8 @@ def monte_carlo(
     hypercubes and Sobol points. Antithetic pairs count as one trial in the share that fail together.
     """
     trials, failures, twins, sample = calls or problem.remaining, 0, 0, None
+    # NumPy's fastest generator, since drawing is most of the time.
+    rng = np.random.Generator(np.random.SFC64(rng.integers(2**63)))
     for size in batches(trials, problem.dimension):
         points = normal_points(design, size, problem.dimension, rng)
         margins = problem(points)

@@ -24,7 +24,7 @@ from blastrel._compiling import compiled, fade, inlined
 LANES = 128
 STEPS = 16
 # A step is no longer than these, unless that would take more of them: in radians, and in e-foldings of the force.
-LONGEST, STEEPEST = 0.2, 0.3
+LONGEST, STEEPEST = 0.3, 0.6
 # Beyond this many e-foldings a pulse holds under 1e-5 of its impulse.
 E_FOLDINGS = 12.0
 # A force that never rises gives x <= 2, so any higher resistance is as good as infinite.
