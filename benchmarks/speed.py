@@ -8,10 +8,12 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 import numpy as np
+import psutil
 from generated_structures import frame, sized
 from pages import chosen, hardware, publish, table
 from speed_peers import OneProgrammeASample, opensees_peak, sample_loop
@@ -252,16 +254,21 @@ def ratios():
 def command(folder, *arguments, **environment):
     """The seconds that it takes, and the most memory that any of its processes held, in MB."""
     start = time.perf_counter()
-    process = subprocess.Popen(
+    process = psutil.Popen(
         [sys.executable, "-P", *map(str, arguments)],
         cwd=folder,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         env=os.environ | environment,
     )
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, arguments
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    # Watched from outside: the system's own figure starts from the size of this process.
+    most = 0
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            most = max(most, *(one.memory_info().rss for one in (process, *process.children(recursive=True))))
+        time.sleep(0.05)
+    assert process.returncode == 0, arguments
+    return time.perf_counter() - start, most / 2**20
 
 
 def studies():
