@@ -2,7 +2,7 @@
 
 `PAPERS` holds the problems of Eamon et al. (2021), Shayanfar et al. (2017), dos Santos and Beck (2015) and
 Shields (2014). Their probabilities were recomputed by an independent program to a c.o.v. of 0.3 % or less;
-three printed values are wrong (see docs/validation.md). `EXACT` and `FURTHER` have closed forms or
+three printed values are wrong (see docs/validation.md). The others have closed forms or
 one-dimensional integrals, evaluated here.
 """
 
@@ -52,9 +52,9 @@ def cone(x):
     return 1 - (force / (2 * 0.33) + moment / (0.41 * radius)) / stiffness
 
 
-def over_normal(function):
+def over_normal(function, points=480_001):
     """The mean of function(U) for a standard normal U."""
-    u = np.linspace(-12, 12, 480_001)
+    u = np.linspace(-12, 12, points)
     return float(np.trapezoid(function(u) * stats.norm.pdf(u), u))
 
 
@@ -248,3 +248,38 @@ def generated(seed):
 
 
 GENERATED = {f"generated_{seed}": generated(seed) for seed in range(30)}
+
+
+def cut_sets(seed):
+    """A random system that fails when all conditions of any one set do, as a frame loses a column and then falls.
+
+    The conditions share one variable, so their regions are close neighbours and have sharp corners. Given that
+    variable they are independent, which leaves a one-dimensional integral.
+    """
+    rng = np.random.default_rng(seed)
+    sizes, lowest = rng.integers(1, 4, rng.integers(2, 5)), rng.uniform(3, 6.5)
+    dimension = 1 + sizes.sum() + rng.integers(0, 4)
+    shared, *own = stats.ortho_group.rvs(dimension, random_state=rng)
+    sets = []
+    for size in sizes:
+        angles = rng.uniform(0.25, 0.75, (size, 1))
+        normals = np.cos(angles) * shared + np.sin(angles) * np.array([own.pop() for _ in angles])
+        middle = normals.mean(axis=0, keepdims=True)
+        corner = (lowest + rng.uniform(0, 0.6)) * middle / np.linalg.norm(middle)
+        sets.append((angles, normals, normals @ corner.T, 10 ** rng.uniform(-0.5, 0.5, (size, 1))))
+
+    def limit_state(x):
+        return np.min(
+            [(scales * (betas - normals @ x)).max(axis=0) for _, normals, betas, scales in sets], axis=0
+        )
+
+    def failure_given(u):
+        each = [
+            Phi((np.cos(angles) * u - betas) / np.sin(angles)).prod(axis=0) for angles, _, betas, _ in sets
+        ]
+        return 1 - np.prod(1 - np.array(each), axis=0)
+
+    return case(standard(dimension), limit_state, over_normal(failure_given, 2001))
+
+
+CUT_SETS = {f"cut_sets_{seed}": cut_sets(seed) for seed in range(30)}

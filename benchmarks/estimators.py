@@ -8,14 +8,14 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
-from catalogue import FURTHER, GENERATED, REFERENCE
+from catalogue import CUT_SETS, FURTHER, GENERATED, REFERENCE
 from openturns_peer import PEERS, run_peer
 from pages import chosen, publish, table
 from scipy import stats
 
 from blastrel.reliability import estimate
 
-CASES = REFERENCE | FURTHER | GENERATED
+CASES = REFERENCE | FURTHER | GENERATED | CUT_SETS
 DESIGNS = ("simple", "latin_hypercube", "antithetic", "sobol")
 # Shayanfar et al. (2017), examples 1 to 8: the calls that each is said to need.
 SHAYANFAR = {
@@ -96,7 +96,7 @@ def scores(methods, sets):
 
 
 def auto():
-    sets = {"reference": REFERENCE, "further": FURTHER, "generated": GENERATED}
+    sets = {"reference": REFERENCE, "further": FURTHER, "generated": GENERATED, "cut sets": CUT_SETS}
     publish("validation", "auto", scores(["auto"], sets))
 
 

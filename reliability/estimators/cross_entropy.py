@@ -22,6 +22,8 @@ _ROUNDS_AT_FAILURE = 3
 _LEAST_CALLS = 100
 # The parts of a sampling density, with the share that each starts from. None falls below a third of it.
 _PARTS = {"fitted": 0.35, "widened": 0.2, "single": 0.15, "anchored": 0.26, "wide": 0.04}
+# Samples beside the known regions for each sample of those parts: while learning, and in the final stage.
+_BESIDE_AT_FIRST, _BESIDE_AT_LAST = 0.6, 0.15
 
 
 def auto(problem: Problem, rng: np.random.Generator) -> Estimate:
@@ -91,14 +93,10 @@ class _Learner:
     def learn(self) -> Mixture | None:
         """The density for the final stage, or None if no failure was met."""
         pool, regions, size = self.pool, self.regions, int(_ROUND * self._budget)
-        if (
-            self._wide
-            and self._origin_is_safe
-            and np.count_nonzero(pool.values <= 0) < max(25, 0.05 * len(pool.values))
-        ):
+        if self._wide and self._origin_is_safe and self._failures < max(25, 0.05 * len(pool.values)):
             # Failure is far or narrow, so the first round may have missed a whole region of it.
             self._sample(Mixture.concentric(self._problem.dimension, {3.0: 0.3, 4.5: 0.7}), size)
-        if self._origin_is_safe and not (pool.values <= 0).any():
+        if self._origin_is_safe and not self._failures:
             regions.search_from_origin()
         rounds_at_failure = 0
         while True:
@@ -112,12 +110,21 @@ class _Learner:
             density = Mixture.blend(zip(shares, parts.values(), strict=True))
             flat = np.ptp(pool.values) == 0 and pool.values[0] > 0
             if rounds_at_failure == _ROUNDS_AT_FAILURE or flat or self._spare < size:
-                return density if (pool.values <= 0).any() else None
+                return self._with_surroundings(density, _BESIDE_AT_LAST) if self._failures else None
             rounds_at_failure += at_failure
-            fresh = self._sample(density, size)
+            # A region is first sampled well, and only then are its neighbours looked for.
+            beside = _BESIDE_AT_FIRST if self._failures >= 10 else 0.0
+            fresh = self._sample(self._with_surroundings(density, beside), size)
             self._credit(
                 parts, fresh[pool.values[-size:] <= 0], pool.log_weights[-size:][pool.values[-size:] <= 0]
             )
+
+    def _with_surroundings(self, density: Mixture, ratio: float) -> Mixture:
+        return Mixture.blend([(1.0, density), (ratio, self.regions.surroundings())])
+
+    @property
+    def _failures(self) -> int:
+        return int(np.count_nonzero(self.pool.values <= 0))
 
     @property
     def _spare(self) -> float:

@@ -105,6 +105,19 @@ class RegionFinder:
         kept = shares > 1e-3
         return Mixture(tuple(map(Gaussian.round, self.found.points[kept])), shares[kept] / shares[kept].sum())
 
+    def surroundings(self) -> Mixture | None:
+        """Broad discs just short of the known planes. A neighbouring region shows there, and hardly anywhere
+        else: further out it overlaps the known one. The sideways gap between neighbours grows with beta."""
+        if not (anchored := self.density()):
+            return None
+        discs = tuple(
+            Gaussian(
+                0.9 * part.mean, part.axes, 0.8 * part.scales, 1 + 0.15 * float(np.linalg.norm(part.mean))
+            )
+            for part in anchored.components
+        )
+        return Mixture(discs, anchored.shares)
+
     def _search_from(self, starts: Array, values: Array) -> None:
         before = self._calls_left
         walks = walk(self._call, starts, values, self._calls_left)

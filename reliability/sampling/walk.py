@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import optimize
 
 from blastrel._arrays import Array, Indices, Mask
 from blastrel.reliability.sampling.design_points import DesignPoints
@@ -17,6 +18,7 @@ _SLACK = 0.1  # in standard deviations: near enough to sample around
 _ITERATIONS = 6
 _ALIGNED, _NEARLY_ALIGNED = 0.995, 0.9
 _ALIGNED_IN_FEW = 0.97  # dimensions, where a fitted density soon does better than more walking
+_SAME_PLANE = 0.99  # cosine between normals
 _CALLS_A_RAY = 11
 
 
@@ -45,7 +47,7 @@ def walk(margin: Callable[[Array], Array], starts: Array, values: Array, max_cal
     for iteration in range(_ITERATIONS):
         if not len(active := active[: int(state.calls_left // (dimension + _CALLS_A_RAY))]):
             break
-        active, normals, planes = state.tangent_planes(active)
+        active, normals, planes = state.aims(*state.tangent_planes(active))
         alignment = np.einsum("ij,ij->i", normals, state.directions[active])
         converged[active] = alignment > _NEARLY_ALIGNED
         active, normals, planes = (column[alignment < aligned] for column in (active, normals, planes))
@@ -64,12 +66,17 @@ def walk(margin: Callable[[Array], Array], starts: Array, values: Array, max_cal
             if 0 < _CALLS_A_RAY * np.count_nonzero(~moved) <= state.calls_left:
                 grid = before[~moved, None] * [0.6, 0.8, 0.92, 0.98]
                 moved[~moved] = state.try_rays(active[~moved], normals[~moved], grid)
+        # At an edge every turn is blocked by the other face, whose plane is learnt by stepping back onto it.
+        blocked = ~moved & ~converged[active]
+        if 0 < (2 * _CALLS_A_RAY + dimension) * np.count_nonzero(blocked) <= state.calls_left:
+            grid = before[blocked, None] * [0.98, 1.08, 1.2, 1.5]
+            moved[blocked] = state.try_rays(active[blocked], normals[blocked], grid)
         active = active[moved & ~landed]
-    return Walks(DesignPoints(state.directions, state.crossings, converged), flat)
+    return Walks(DesignPoints(state.nearest_directions, state.nearest_crossings, converged), flat)
 
 
 class _State:
-    """Each walk's failed point, as a direction and a radius, and where that ray crosses the limit state."""
+    """Each walk's failed point, as a direction and a radius, and its nearest crossing of the limit state."""
 
     def __init__(
         self, margin: Callable[[Array], Array], starts: Array, values: Array, max_calls: float
@@ -77,7 +84,9 @@ class _State:
         self._margin, self.calls_left = margin, max_calls
         self.radii = np.linalg.norm(starts, axis=1)
         self.directions = starts / self.radii[:, None]
-        self.crossings, self._values = self.radii.copy(), values.copy()
+        self._values = values.copy()
+        self.nearest_directions, self.nearest_crossings = self.directions.copy(), self.radii.copy()
+        self._planes = [np.empty((0, starts.shape[1] + 1)) for _ in starts]
 
     def tangent_planes(self, rows: Indices) -> tuple[Indices, Array, Array]:
         """The rows at which g has a slope, with the normal and the distance from the origin of each plane."""
@@ -88,6 +97,22 @@ class _State:
         rows, points, gradients, slopes = (column[slopes > 0] for column in (rows, points, gradients, slopes))
         normals = -gradients / slopes[:, None]
         return rows, normals, np.einsum("ij,ij->i", normals, points) + self._values[rows] / slopes
+
+    def aims(self, rows: Indices, normals: Array, planes: Array) -> tuple[Indices, Array, Array]:
+        """The direction and distance of the nearest point beyond each walk's new plane and its earlier ones.
+
+        Where several conditions must fail together, that point is their corner, which no one normal points to.
+        An earlier plane that the walk has since passed through bounds nothing, and is forgotten.
+        """
+        for at, row in enumerate(rows):
+            known = self._planes[row]
+            known = known[known[:, :-1] @ self.directions[row] * self.radii[row] > known[:, -1] - _SLACK]
+            known = known[known[:, :-1] @ normals[at] < _SAME_PLANE]
+            self._planes[row] = np.vstack([known, np.append(normals[at], planes[at])])
+            if len(known) and (corner := _nearest_beyond(self._planes[row])) is not None:
+                planes[at] = np.linalg.norm(corner)
+                normals[at] = corner / planes[at]
+        return rows, normals, planes
 
     def try_rays(self, rows: Indices, directions: Array, grid: Array) -> Mask:
         """Move each walk to the first failure on its new ray, if that lies among the rising radii in `grid`."""
@@ -102,7 +127,10 @@ class _State:
         moved = np.isfinite(far)
         at = rows[moved]
         self.directions[at], self.radii[at], self._values[at] = directions[moved], far[moved], values[moved]
-        self.crossings[at] = np.maximum((near + far) / 2, far - 2 * _SLACK)[moved]
+        crossings = np.maximum((near + far) / 2, far - 2 * _SLACK)
+        gained = crossings < self.nearest_crossings[rows] + _SLACK
+        self.nearest_directions[rows[gained]] = directions[gained]
+        self.nearest_crossings[rows[gained]] = crossings[gained]
         return moved
 
     def _bracket(self, directions: Array, safe: Array, grid: Array) -> tuple[Array, Array, Array]:
@@ -116,3 +144,13 @@ class _State:
     def _call(self, points: Array) -> Array:
         self.calls_left -= points.shape[0] * points.shape[1]
         return self._margin(points.reshape(-1, points.shape[2])).reshape(points.shape[:2])
+
+
+def _nearest_beyond(planes: Array) -> Array | None:
+    """The shortest u with n . u >= b for each row (n, b), unless that is the origin or there is none.
+
+    Least-distance programming, from Lawson and Hanson (1974), chapter 23.
+    """
+    unit = np.eye(planes.shape[1])[-1]
+    residual = planes.T @ optimize.nnls(planes.T, unit)[0] - unit
+    return -residual[:-1] / residual[-1] if -1 + 1e-6 < residual[-1] < -1e-6 else None

@@ -2,14 +2,15 @@
 
 import numpy as np
 import pytest
-from catalogue import EXACT, FURTHER, GENERATED, PAPERS, REFERENCE
+from catalogue import CUT_SETS, EXACT, FURTHER, GENERATED, PAPERS, REFERENCE
 from scipy import special, stats
 
 from blastrel.reliability import System, Variable, estimate
 from blastrel.reliability.methods import METHODS
 from blastrel.reliability.sampling.points import DESIGNS, normal_points
+from blastrel.reliability.sampling.walk import walk
 
-CASES = REFERENCE | FURTHER | GENERATED
+CASES = REFERENCE | FURTHER | GENERATED | CUT_SETS
 
 
 def runs(name, method, calls, seeds, **options):
@@ -44,6 +45,26 @@ def test_auto_meets_its_published_figures(calls, within, median, coverage):
 @pytest.mark.parametrize("name", [*FURTHER, "generated_4", "generated_9", "generated_14", "generated_23"])
 def test_auto_on_other_kinds_of_problem(name):
     assert errors(name, runs(name, "auto", 10_000, 2)).max() < 0.1
+
+
+def test_auto_is_honest_where_regions_are_neighbours_with_sharp_corners():
+    trusted = [(CASES[name], r) for name in CUT_SETS for r in runs(name, "auto", 1000, 4) if r.status == "ok"]
+    assert len(trusted) >= 90
+    # The aims for 1,000 calls.
+    assert np.mean([r.interval[0] <= case.pf <= r.interval[1] for case, r in trusted]) >= 0.9
+    assert np.median([abs(r.beta - case.beta) for case, r in trusted]) <= 0.03
+
+
+def test_a_walk_reaches_the_corner_where_two_conditions_fail_together():
+    """Both x0 + x1 and x0 - x1 must pass 5, so the nearest failure is at x0 = 5."""
+    starts = np.random.default_rng(0).uniform([10, -4, -4, -4, -4], [12, 4, 4, 4, 4], (20, 5))
+
+    def margin(points):
+        return 5 - points[:, 0] + np.abs(points[:, 1])
+
+    ends = walk(margin, starts, margin(starts), 20 * 100).ends
+    assert ends.beta == pytest.approx(5, abs=0.2)  # twice the walk's slack
+    assert ends.converged.all()
 
 
 def test_auto_says_so_when_the_calls_do_not_reach_every_region():
