@@ -17,6 +17,11 @@ def _bowl(distance):
     return _index(lambda u: norm.sf(4.5 + distance(u) ** 2))
 
 
+def _ridge(distance):
+    """g = 6 - d - y."""
+    return _index(lambda u: norm.sf(6 - distance(u)))
+
+
 BOXES = {
     "interval mean": (
         {"r": {"dist": "normal", "mean": [6.5, 7.5], "std": 1}, "s": STANDARD},
@@ -40,6 +45,20 @@ BOXES = {
             _bowl(lambda u: np.clip(0, u / 2 - 0.5, u / 2 + 1)),
         ),
         (_bowl(lambda u: u / 2 + 1), _bowl(lambda u: u / 2)),
+    ),
+    "not monotone, with a sharp crest": (
+        {"x": {"dist": "normal", "mean": [-1, 0.5], "std": 0.5}, "y": STANDARD},
+        lambda x: 6 - abs(x["x"]) - x["y"],
+        (
+            _ridge(lambda u: abs(np.clip(0, u / 2 - 1, u / 2 + 0.5))),
+            _ridge(lambda u: np.maximum(abs(u / 2 - 1), abs(u / 2 + 0.5))),
+        ),
+        (_ridge(lambda u: abs(u / 2)), _ridge(lambda u: abs(u / 2 - 1))),
+    ),
+    "not monotone, with a crest and a valley": (
+        {"a": {"dist": "interval", "lower": 0, "upper": 7}, "y": STANDARD},
+        lambda x: 5 + 0.5 * np.sin(x["a"]) - x["y"],
+        *[(5.5, 4.5)] * 2,
     ),
     "two plain intervals, one not monotone": (
         {

@@ -76,7 +76,7 @@ def kinds():
 
 def intervals():
     rows = []
-    for (name, (variables, limit_state, *exact)), calls in itertools.product(BOXES.items(), (20_000, 60_000)):
+    for (name, (variables, limit_state, *exact)), calls in itertools.product(BOXES.items(), (10_000, 20_000)):
         results = [estimate(limit_state, variables, max_calls=calls, seed=seed) for seed in SEEDS]
         errors = [
             [[end.beta for end in bounds] for bounds in (one.bounds, one.family_bounds)] for one in results

@@ -157,7 +157,9 @@ class Variable:
     @cached_property
     def members(self) -> tuple["Variable", ...]:
         """Distributions on a grid across the box."""
-        count = _POINTS_ACROSS_A_BOX if len(self.intervals) <= 2 else 3
+        return self._on_grid(_POINTS_ACROSS_A_BOX if len(self.intervals) <= 2 else 3)
+
+    def _on_grid(self, count: int) -> tuple["Variable", ...]:
         grids = [np.linspace(*ends, count).tolist() for ends in self.intervals.values()]
         return tuple(
             self.pinned(dict(zip(self.intervals, point, strict=True))) for point in itertools.product(*grids)

@@ -16,13 +16,32 @@ from blastrel.structures.frame.statics import Statics
 def test_free_and_family_bounds_meet_their_closed_forms(name):
     variables, limit_state, *exact = BOXES[name]
     for seed in range(3):
-        result = estimate(limit_state, variables, max_calls=60_000, seed=seed)
+        result = estimate(limit_state, variables, max_calls=20_000, seed=seed)
         found = [[end.beta for end in bounds] for bounds in (result.bounds, result.family_bounds)]
         assert np.array(found) == pytest.approx(np.array(exact), abs=0.05)
-        assert result.calls <= 60_000 and {end.status for end in result.bounds} == {"ok"}
+        assert result.calls <= 20_000 and {end.status for end in result.bounds} == {"ok"}
         assert result.bounds.upper.details["search"] == (
             "optimisation" if "not monotone" in name else "corners"
         )
+
+
+@pytest.mark.parametrize(
+    "near_the_origin", [lambda a: a, lambda a: 0.6 - (a - 0.5) ** 2], ids=["slope", "crest"]
+)
+def test_a_valley_that_only_the_bounds_own_failures_show_puts_the_bound_in_doubt(near_the_origin):
+    variables = {
+        "a": {"dist": "interval", "lower": 0, "upper": 1},
+        "y": {"dist": "normal", "mean": 0, "std": 1},
+    }
+
+    def limit_state(x):
+        """At the midpoint it fails for high y. At a = 0 it fails for low y too, and there a = 1/4 is worse."""
+        valley = 4 + np.interp(x["a"], [0, 0.25, 0.5, 1], [0, -0.5, 9, 9]) + x["y"]
+        return np.minimum(4.5 + near_the_origin(x["a"]) - x["y"], valley)
+
+    for seed in range(5):
+        upper = estimate(limit_state, variables, seed=seed).bounds.upper
+        assert upper.status == "not_converged" and "may be too narrow" in upper.warnings[-1]
 
 
 def test_the_widest_interval_is_the_one_worth_narrowing():
