@@ -8,14 +8,18 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
-from catalogue import CUT_SETS, FURTHER, GENERATED, REFERENCE
+from catalogue import CUT_SETS, FURTHER, GENERATED, REFERENCE, cut_sets, generated
 from openturns_peer import PEERS, run_peer
 from pages import chosen, publish, table
 from scipy import stats
 
 from blastrel.reliability import estimate
 
-CASES = REFERENCE | FURTHER | GENERATED | CUT_SETS
+# No design choice may rest on these.
+HELD_OUT = {
+    f"{kind.__name__}_{seed}": kind(seed) for kind in (generated, cut_sets) for seed in range(9000, 9050)
+}
+CASES = REFERENCE | FURTHER | GENERATED | CUT_SETS | HELD_OUT
 DESIGNS = ("simple", "latin_hypercube", "antithetic", "sobol")
 # Shayanfar et al. (2017), examples 1 to 8: the calls that each is said to need.
 SHAYANFAR = {
@@ -97,7 +101,7 @@ def scores(methods, sets):
 
 def auto():
     sets = {"reference": REFERENCE, "further": FURTHER, "generated": GENERATED, "cut sets": CUT_SETS}
-    publish("validation", "auto", scores(["auto"], sets))
+    publish("validation", "auto", scores(["auto"], sets | {"held out": HELD_OUT}))
 
 
 def peers():

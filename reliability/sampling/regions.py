@@ -8,7 +8,7 @@ from scipy import special
 from blastrel._arrays import Array, Mask
 from blastrel.reliability.sampling.design_points import DesignPoints, Precision, search
 from blastrel.reliability.sampling.mixture import Gaussian, Mixture
-from blastrel.reliability.sampling.walk import least_calls, walk
+from blastrel.reliability.sampling.walk import gradients_are_dear, least_calls, walk
 
 _SAME_DIRECTION = 0.97
 _HARDLY_TURNED = 0.85
@@ -25,8 +25,9 @@ def wide_density(dimension: int) -> Mixture:
 class RegionFinder:
     """Searches from failed points that no design point found so far accounts for.
 
-    A search that finds a new flat wall is paid for from `reserve`, for as long as that lasts. `doubt` is how
-    far short of a known plane, as a share of its beta, a failed point may lie and still count as its own.
+    A search that finds a new flat wall is paid for from `reserve`, for as long as that lasts. In many dimensions so
+    is one that finds any new wall, since samples could not learn it for the same calls. `doubt` is how far short of
+    a known plane, as a share of its beta, a failed point may lie and still count as its own.
     """
 
     def __init__(
@@ -119,8 +120,8 @@ class RegionFinder:
         return Mixture(discs, anchored.shares)
 
     def _search_from(self, starts: Array, values: Array) -> None:
-        before = self._calls_left
-        walks = walk(self._call, starts, values, self._calls_left)
+        before, many_dimensions = self._calls_left, gradients_are_dear(starts.shape[1])
+        walks = walk(self._call, starts, values, before + many_dimensions * self._reserve)
         ends, cost = walks.ends, (before - self._calls_left) / len(starts)
         # In several dimensions, a walk that hardly turns has met a wall that curves round the origin. Such a
         # wall has design points without end, and is better left to the fitted densities.
@@ -130,7 +131,7 @@ class RegionFinder:
         for row in np.argsort(ends.beta):
             fruitful[row] = self._keep_if_new(ends[[row]]) and ends.converged[row] and not curved[row]
         self._fruitless = 0 if fruitful.any() else self._fruitless + len(starts)
-        refund = min(self._reserve, cost * np.count_nonzero(fruitful & walks.flat))
+        refund = min(self._reserve, cost * np.count_nonzero(fruitful & (walks.flat | many_dimensions)))
         self._reserve, self._calls_left = self._reserve - refund, self._calls_left + refund
 
     def _call(self, points: Array) -> Array:

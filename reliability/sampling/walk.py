@@ -20,11 +20,17 @@ _ALIGNED, _NEARLY_ALIGNED = 0.995, 0.9
 _ALIGNED_IN_FEW = 0.97  # dimensions, where a fitted density soon does better than more walking
 _SAME_PLANE = 0.99  # cosine between normals
 _CALLS_A_RAY = 11
+_AMPLE_GRADIENTS = 20  # for each walk
 
 
 def least_calls(dimension: int) -> int:
     """What a walk on a flat wall needs."""
     return dimension + 2 * _CALLS_A_RAY
+
+
+def gradients_are_dear(dimension: int) -> bool:
+    """Whether a walk spends more on a tangent plane than on the rays about it."""
+    return dimension >= 2 * _CALLS_A_RAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +49,7 @@ def walk(margin: Callable[[Array], Array], starts: Array, values: Array, max_cal
     active = np.arange(count)
     aligned = _ALIGNED if dimension > 3 else _ALIGNED_IN_FEW
     state.try_rays(active, state.directions, state.radii[:, None] * [0.3, 0.5, 0.7, 0.85, 1.0])
+    thrifty = gradients_are_dear(dimension) and max_calls < _AMPLE_GRADIENTS * dimension * count
     converged, flat = np.zeros(count, dtype=bool), np.zeros(count, dtype=bool)
     for iteration in range(_ITERATIONS):
         if not len(active := active[: int(state.calls_left // (dimension + _CALLS_A_RAY))]):
@@ -52,7 +59,7 @@ def walk(margin: Callable[[Array], Array], starts: Array, values: Array, max_cal
         converged[active] = alignment > _NEARLY_ALIGNED
         active, normals, planes = (column[alignment < aligned] for column in (active, normals, planes))
 
-        before = state.radii[active]
+        before, midway = state.radii[active], _unit(normals + state.directions[active])
         planes = np.clip(planes, 2 * _SLACK, before)
         beyond = np.geomspace(np.minimum(planes + _SLACK, before), before, 4, axis=1)
         moved = state.try_rays(active, normals, np.column_stack([planes - _SLACK, beyond]))
@@ -61,8 +68,7 @@ def walk(margin: Callable[[Array], Array], starts: Array, values: Array, max_cal
         flat[active[landed]] = iteration == 0
         # On a sharply curved wall the normal overshoots, so turn only part of the way.
         for _ in range(3):
-            normals = normals + state.directions[active]
-            normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-12)
+            normals = _unit(normals + state.directions[active])
             if 0 < _CALLS_A_RAY * np.count_nonzero(~moved) <= state.calls_left:
                 grid = before[~moved, None] * [0.6, 0.8, 0.92, 0.98]
                 moved[~moved] = state.try_rays(active[~moved], normals[~moved], grid)
@@ -71,7 +77,13 @@ def walk(margin: Callable[[Array], Array], starts: Array, values: Array, max_cal
         if 0 < (2 * _CALLS_A_RAY + dimension) * np.count_nonzero(blocked) <= state.calls_left:
             grid = before[blocked, None] * [0.98, 1.08, 1.2, 1.5]
             moved[blocked] = state.try_rays(active[blocked], normals[blocked], grid)
-        active = active[moved & ~landed]
+        going = moved & ~landed
+        if thrifty:  # a ray midway corrects an overshoot nearly as well as another plane would
+            if iteration and 0 < _CALLS_A_RAY * np.count_nonzero(going) <= state.calls_left:
+                grid = state.radii[active[going], None] * [0.85, 0.92, 0.97, 1.0]
+                state.try_rays(active[going], midway[going], grid)
+            going &= ~converged[active]
+        active = active[going]
     return Walks(DesignPoints(state.nearest_directions, state.nearest_crossings, converged), flat)
 
 
@@ -144,6 +156,10 @@ class _State:
     def _call(self, points: Array) -> Array:
         self.calls_left -= points.shape[0] * points.shape[1]
         return self._margin(points.reshape(-1, points.shape[2])).reshape(points.shape[:2])
+
+
+def _unit(vectors: Array) -> Array:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-12)
 
 
 def _nearest_beyond(planes: Array) -> Array | None:

@@ -55,6 +55,13 @@ def test_auto_is_honest_where_regions_are_neighbours_with_sharp_corners():
     assert np.median([abs(r.beta - case.beta) for case, r in trusted]) <= 0.03
 
 
+def test_auto_spends_a_small_budget_on_searches_where_there_are_many_variables():
+    names = [name for name, case in GENERATED.items() if len(case.variables) >= 22]
+    error = np.concatenate([errors(name, runs(name, "auto", 1000, 4)) for name in names])
+    # With up to five regions each, some cannot be searched in 1,000 calls. One that is missed costs about 0.1.
+    assert np.quantile(error, 0.9) < 0.2
+
+
 def test_a_walk_reaches_the_corner_where_two_conditions_fail_together():
     """Both x0 + x1 and x0 - x1 must pass 5, so the nearest failure is at x0 = 5."""
     starts = np.random.default_rng(0).uniform([10, -4, -4, -4, -4], [12, 4, 4, 4, 4], (20, 5))
