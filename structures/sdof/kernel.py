@@ -34,7 +34,7 @@ LARGEST = 1e100  # stands for an infinite resistance, which the fast arithmetic 
 
 # Rows of one flat work array. Fixed offsets let the compiler prove that rows do not overlap.
 ROW = LANES + 8  # at a power of two, all rows would compete for the same cache sets
-X, V, R, SPRING, YIELD, START, END, STEP, TAKEN, MOVING = (row * ROW for row in range(10))
+X, V, R, START, END, STEP, TAKEN, REACH, TURN, YIELD = (row * ROW for row in range(10))
 F0, F1, F2, F3, F4, OMEGA, FORCE, IMPULSE, PEAK, SPAN, FALL, OWN = (row * ROW for row in range(10, 22))
 # Rows that each pulse has: f(t) = SHARE (1 - SLOPE t) exp(-RATE t), and the running state of its factors.
 SHARE, SLOPE, RATE, FADE, FADE_STEP, LINE, LINE_STEP, PULSE_ROWS = (row * ROW for row in range(8))
@@ -50,31 +50,54 @@ def _two_halves(
     return middle, faded * line, faded, line
 
 
-@compiled
-def _advance(work: Array, pulses: Array) -> None:
-    """Step every lane from START until the next step would pass YIELD, turn back or be the last."""
+@inlined
+def _step(work: Array, step: int, elastic: bool) -> int:
+    """Take the step in each lane that has taken all before it and still may. Returns how many did."""
+    still_moving = 0
     for i in range(LANES):
-        longest = min(STEEPEST / work[FALL + i], LONGEST + (1 - work[SPRING + i]) * LARGEST)
+        # The first pulse's rows are part of `work`, and advance here, which spares a pass.
+        middle, end, work[OWN + FADE + i], work[OWN + LINE + i] = _two_halves(
+            work[OWN + FADE + i], work[OWN + FADE_STEP + i], work[OWN + LINE + i], work[OWN + LINE_STEP + i]
+        )
+        middle, end = middle + work[F1 + i], end + work[F2 + i]
+        x, v, h, r = work[X + i], work[V + i], work[STEP + i], work[R + i]
+        # Runge-Kutta-Nystrom, three stages
+        a0 = work[F0 + i] - (x if elastic else r)
+        a1 = middle - (x + h * (0.5 * v + 0.125 * h * a0) if elastic else r)
+        a2 = end - (x + h * (v + 0.5 * h * a1) if elastic else r)
+        mean_v, gain = v + h * (1 / 6) * (a0 + 2 * a1), (1 / 6) * (a0 + 4 * a1 + a2)
+        moving = (work[TAKEN + i] == step - 1) & (v + h * gain > 0) & (step * h < work[SPAN + i])
+        if elastic:
+            moving &= x + h * mean_v < r
+        still_moving += moving
+        # A lane that waits takes a step of no length: a masked store is very slow on some processors.
+        taken = 1.0 if moving else 0.0
+        work[X + i] = x + taken * h * mean_v
+        work[V + i] = v + taken * h * gain
+        work[TAKEN + i] += taken
+        work[F0 + i] = end
+    return still_moving
+
+
+@compiled
+def _advance(work: Array, pulses: Array, elastic: bool) -> None:
+    """Step every lane from START until the next step would yield, turn back or be the last."""
+    for i in range(LANES):
+        longest = min(STEEPEST / work[FALL + i], LONGEST if elastic else LARGEST)
         work[STEP + i] = max(work[SPAN + i] * (1 / STEPS), min(work[SPAN + i] * 0.25, longest))
-        work[TAKEN + i] = 0.0
-        work[MOVING + i] = 1.0
-        work[F0 + i] = 0.0
+        work[TAKEN + i] = work[F0 + i] = work[F1 + i] = work[F2 + i] = 0.0
     for k in range(len(pulses)):
         pulse = pulses[k]
         for i in range(LANES):
             start, half = work[START + i], 0.5 * work[STEP + i]
-            faded = pulse[SHARE + i] * fade(pulse[RATE + i] * start)
+            faded = pulse[SHARE + i] if elastic else pulse[SHARE + i] * fade(pulse[RATE + i] * start)
             line = 1 - pulse[SLOPE + i] * start
             pulse[FADE + i] = faded
             pulse[LINE + i] = line
             pulse[FADE_STEP + i] = fade(pulse[RATE + i] * half)
             pulse[LINE_STEP + i] = pulse[SLOPE + i] * half
             work[F0 + i] += faded * line
-    for i in range(LANES):
-        work[F1 + i] = work[F2 + i] = 0.0
-    # The first pulse's rows are part of `work`, and advance within the stepping loop, which spares a pass.
     for step in range(1, STEPS):
-        still_moving = 0
         for k in range(1, len(pulses)):
             pulse = pulses[k]
             earlier = 1.0 if k > 1 else 0.0
@@ -84,45 +107,21 @@ def _advance(work: Array, pulses: Array) -> None:
                 )
                 work[F1 + i] = earlier * work[F1 + i] + middle
                 work[F2 + i] = earlier * work[F2 + i] + end
-        for i in range(LANES):
-            middle, end, work[OWN + FADE + i], work[OWN + LINE + i] = _two_halves(
-                work[OWN + FADE + i],
-                work[OWN + FADE_STEP + i],
-                work[OWN + LINE + i],
-                work[OWN + LINE_STEP + i],
-            )
-            middle, end = middle + work[F1 + i], end + work[F2 + i]
-            x, v, h, spring = work[X + i], work[V + i], work[STEP + i], work[SPRING + i]
-            held = (1 - spring) * work[R + i]
-            # Runge-Kutta-Nystrom, three stages
-            a0 = work[F0 + i] - held - spring * x
-            a1 = middle - held - spring * (x + h * (0.5 * v + 0.125 * h * a0))
-            a2 = end - held - spring * (x + h * (v + 0.5 * h * a1))
-            next_x = x + h * (v + h * (1 / 6) * (a0 + 2 * a1))
-            next_v = v + h * (1 / 6) * (a0 + 4 * a1 + a2)
-            moving = (
-                (work[MOVING + i] > 0)
-                & (next_v > 0)
-                & (next_x < work[YIELD + i])
-                & (step * h < work[SPAN + i])
-            )
-            still_moving += moving
-            work[X + i] = next_x if moving else x
-            work[V + i] = next_v if moving else v
-            work[MOVING + i] = 1.0 if moving else 0.0
-            work[TAKEN + i] += 1.0 if moving else 0.0
-            work[F0 + i] = end
-        if not still_moving:
+        # With constant arguments, each phase is compiled to a loop of its own.
+        if not (_step(work, step, True) if elastic else _step(work, step, False)):
             break
 
 
 @compiled
 def _expand_force(work: Array, pulses: Array) -> None:
-    """Move START to where each lane stopped, and put the force and four derivatives there in F0 to F4."""
+    """Move START to where each lane stopped, and put the force and four derivatives there in F0 to F4.
+
+    REACH is how far beyond START the series may be used.
+    """
     for i in range(LANES):
         elapsed = work[TAKEN + i] * work[STEP + i]
         work[START + i] += elapsed
-        work[STEP + i] = min(work[STEP + i], work[SPAN + i] - elapsed)
+        work[REACH + i] = min(work[STEP + i], work[SPAN + i] - elapsed)
         work[F0 + i] = work[F1 + i] = work[F2 + i] = work[F3 + i] = work[F4 + i] = 0.0
     for k in range(len(pulses)):
         pulse = pulses[k]
@@ -151,68 +150,69 @@ def _motion(d: Series, s: float) -> tuple[float, float, float]:
 
 
 @inlined
-def _towards_turn(d: Series, s: float, step: float) -> float:
-    _, v, a = _motion(d, s)
-    return min(max(s + v / max(-a, TINY), 0.0), step)
+def _series(work: Array, i: int, elastic: bool) -> Series:
+    x, v = work[X + i], work[V + i]
+    if not elastic:
+        return x, v, work[F0 + i] - work[R + i], work[F1 + i], work[F2 + i], work[F3 + i], work[F4 + i]
+    d2, d3 = work[F0 + i] - x, work[F1 + i] - v
+    d4 = work[F2 + i] - d2
+    return x, v, d2, d3, d4, work[F3 + i] - d3, work[F4 + i] - d4
+
+
+# Each iteration below is a pass of its own. In one long loop, the processor would wait on every division.
 
 
 @inlined
-def _time_of_turn(d: Series, step: float) -> float:
-    """When the velocity reaches zero, or `step` if it does not by then."""
-    jerk = max(-d[3], TINY)
-    root = math.sqrt(d[2] * d[2] + 2 * jerk * d[1])
-    gaining = d[2] > 0
-    guess = (d[2] + root if gaining else 2 * d[1]) / (jerk if gaining else max(root - d[2], TINY))
-    return _towards_turn(d, _towards_turn(d, min(guess, step), step), step)
+def _find_turn(work: Array, elastic: bool) -> None:
+    """Put in TURN when the velocity reaches zero, or REACH if it does not by then."""
+    for i in range(LANES):
+        d = _series(work, i, elastic)
+        jerk = max(-d[3], TINY)
+        root = math.sqrt(d[2] * d[2] + 2 * jerk * d[1])
+        gaining = d[2] > 0
+        guess = (d[2] + root if gaining else 2 * d[1]) / (jerk if gaining else max(root - d[2], TINY))
+        work[TURN + i] = min(guess, work[REACH + i])
+    for _ in range(2):
+        for i in range(LANES):
+            _, v, a = _motion(_series(work, i, elastic), work[TURN + i])
+            work[TURN + i] = min(max(work[TURN + i] + v / max(-a, TINY), 0.0), work[REACH + i])
 
 
 @compiled
 def _finish_elastic(work: Array) -> None:
     """Put in PEAK the answer for lanes that stay elastic while loaded; move the others to their yield."""
+    _find_turn(work, True)
     for i in range(LANES):
-        x, v, r = work[X + i], work[V + i], work[R + i]
-        d2, d3 = work[F0 + i] - x, work[F1 + i] - v
-        d4 = work[F2 + i] - d2
-        d = (x, v, d2, d3, d4, work[F3 + i] - d3, work[F4 + i] - d4)
-        top = _time_of_turn(d, work[STEP + i])
-        top_x, top_v, _ = _motion(d, top)
-        energy = 0.5 * (top_x * top_x + top_v * top_v)
+        r = work[R + i]
+        x, v, _ = _motion(_series(work, i, True), work[TURN + i])
+        energy = 0.5 * (x * x + v * v)
         peak = math.sqrt(2 * energy) if 2 * energy <= r * r else 0.5 * r + energy / r
-        yields = top_x > r
-
-        gap = r - x
-        s = min(2 * gap / max(v + math.sqrt(max(v * v + 2 * d2 * gap, 0.0)), TINY), top)
-        near_x, near_v, _ = _motion(d, s)
-        s = min(max(s + (r - near_x) / max(near_v, TINY), 0.5 * s), top)
-        x, v, _ = _motion(d, s)
-
-        work[PEAK + i] = -1.0 if yields else peak
-        work[X + i] = x
-        work[V + i] = max(v, 0.0)
-        work[START + i] += s
+        work[PEAK + i] = -1.0 if x > r else peak
+    for i in range(LANES):
+        x, v, a = _series(work, i, True)[:3]
+        gap = work[R + i] - x
+        guess = 2 * gap / max(v + math.sqrt(max(v * v + 2 * a * gap, 0.0)), TINY)
+        work[YIELD + i] = min(guess, work[TURN + i])
+    for i in range(LANES):
+        s = work[YIELD + i]
+        x, v, _ = _motion(_series(work, i, True), s)
+        work[YIELD + i] = min(max(s + (work[R + i] - x) / max(v, TINY), 0.5 * s), work[TURN + i])
+    for i in range(LANES):
+        x, v, _ = _motion(_series(work, i, True), work[YIELD + i])
+        work[X + i], work[V + i] = x, max(v, 0.0)
+        work[START + i] += work[YIELD + i]
         # The resistance has taken up the whole impulse by IMPULSE / r, so the lane turns before then.
-        work[SPAN + i] = min(max(work[END + i] - work[START + i], 0.0), work[IMPULSE + i] / r) * (
-            1.0 if yields else 0.0
-        )
-        work[SPRING + i] = 0.0
-        work[YIELD + i] = 1 / TINY
+        span = min(max(work[END + i] - work[START + i], 0.0), work[IMPULSE + i] / work[R + i])
+        work[SPAN + i] = span if work[PEAK + i] < 0 else 0.0
 
 
 @compiled
 def _finish_plastic(work: Array) -> None:
+    """Put every lane's answer in X."""
+    _find_turn(work, False)
     for i in range(LANES):
-        r = work[R + i]
-        d = (
-            work[X + i],
-            work[V + i],
-            work[F0 + i] - r,
-            work[F1 + i],
-            work[F2 + i],
-            work[F3 + i],
-            work[F4 + i],
-        )
-        x, v, _ = _motion(d, _time_of_turn(d, work[STEP + i]))
-        work[PEAK + i] = x + 0.5 * v * v / r if work[PEAK + i] < 0 else work[PEAK + i]
+        x, v, _ = _motion(_series(work, i, False), work[TURN + i])
+        work[X + i] = x + 0.5 * v * v / work[R + i] if work[PEAK + i] < 0 else work[PEAK + i]
 
 
 @compiled
@@ -248,21 +248,20 @@ def first_peaks(oscillators: Array, loads: Array, out: Array) -> None:
                 work[IMPULSE + i] += pulse[SHARE + i] / (pulse[RATE + i] + pulse[SLOPE + i])  # from above
         resistance = oscillators[2, first:last]
         for i in range(LANES):
-            work[R + i] = work[YIELD + i] = min(resistance[i] / work[FORCE + i], NEVER_YIELDS)
+            work[R + i] = min(resistance[i] / work[FORCE + i], NEVER_YIELDS)
             work[X + i] = work[V + i] = work[START + i] = 0.0
-            work[SPRING + i] = 1.0
             work[SPAN + i] = min(work[END + i], math.pi)
 
-        _advance(work, pulses)
+        _advance(work, pulses, True)
         _expand_force(work, pulses)
         _finish_elastic(work)
-        _advance(work, pulses)
+        _advance(work, pulses, False)
         _expand_force(work, pulses)
         _finish_plastic(work)
 
         peaks = out[first:last]
         for i in range(LANES):
-            peaks[i] = work[PEAK + i] * work[FORCE + i] / stiffness[i]
+            peaks[i] = work[X + i] * work[FORCE + i] / stiffness[i]
 
 
 @numba.njit(cache=True, nogil=True)  # without the fast arithmetic, which would not see a NaN
