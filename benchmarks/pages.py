@@ -33,8 +33,11 @@ def publish(page, name, *parts):
 
 def hardware():
     cpuinfo = Path("/proc/cpuinfo")
-    model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
+    facts = cpuinfo.read_text() if cpuinfo.exists() else ""
+    model = re.search(r"model name\s*: (.*)", facts)
     processor = model[1] if model else platform.processor()
+    if "avx2" in facts:
+        processor += " with AVX-512" if "avx512f" in facts else " with AVX2 but no AVX-512"
     return f"{processor}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"
 
 

@@ -9,7 +9,7 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -127,13 +127,12 @@ def crude():
         name: {"dist": "lognormal", "mean": mean, "std": std}
         for name, (mean, std) in zip("abcdef", moments, strict=True)
     }
-    ours, found = timed(
-        lambda: estimate(
-            lambda x: x["a"] + 2 * x["b"] + 2 * x["c"] + x["d"] - 5 * x["e"] - 5 * x["f"],
-            variables,
-            "monte_carlo",
-            count,
-        )
+    sample = partial(
+        estimate,
+        lambda x: x["a"] + 2 * x["b"] + 2 * x["c"] + x["d"] - 5 * x["e"] - 5 * x["f"],
+        variables,
+        "monte_carlo",
+        count,
     )
     inputs = ot.RandomVector(
         ot.JointDistribution([ot.LogNormalMuSigma(*pair).getDistribution() for pair in moments])
@@ -144,19 +143,17 @@ def crude():
     peer = ot.ProbabilitySimulationAlgorithm(
         ot.ThresholdEvent(output, ot.LessOrEqual(), 0.0), ot.MonteCarloExperiment()
     )
-    (
-        peer.setBlockSize(10_000),
-        peer.setMaximumOuterSampling(count // 10_000),
-        peer.setMaximumCoefficientOfVariation(0.0),
-    )
-    theirs = timed(peer.run)[0]
+    peer.setBlockSize(10_000)
+    peer.setMaximumOuterSampling(count // 10_000)
+    peer.setMaximumCoefficientOfVariation(0.0)
+    ours, theirs = in_turn(sample, peer.run, repeats=15)
     yield row(
         "crude sampling of six lognormals, a million",
         "OpenTURNS, symbolic",
         ours,
         theirs,
         4,
-        f"pf {found.pf:.4f} and {peer.getResult().getProbabilityEstimate():.4f}",
+        f"pf {sample().pf:.4f} and {peer.getResult().getProbabilityEstimate():.4f}",
     )
 
 
