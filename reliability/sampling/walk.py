@@ -8,7 +8,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
 
 from blastrel._arrays import Array, Indices, Mask
 from blastrel.reliability.sampling.design_points import DesignPoints
@@ -167,6 +166,8 @@ def _nearest_beyond(planes: Array) -> Array | None:
 
     Least-distance programming, from Lawson and Hanson (1974), chapter 23.
     """
+    from scipy.optimize import nnls  # slow to import
+
     unit = np.eye(planes.shape[1])[-1]
-    residual = planes.T @ optimize.nnls(planes.T, unit)[0] - unit
+    residual = planes.T @ nnls(planes.T, unit)[0] - unit
     return -residual[:-1] / residual[-1] if -1 + 1e-6 < residual[-1] < -1e-6 else None
