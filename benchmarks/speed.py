@@ -292,7 +292,7 @@ def studies():
                 for name in ("snakemake.cli", "torch", "numba", "scipy.stats", "matplotlib.figure")
             ),
         ):
-            rows.append((work, min(command(folder, *arguments)[0] for _ in range(2)), aim))
+            rows.append((work, min(command(folder, *arguments)[0] for _ in range(5)), aim))
     publish(
         "performance",
         "studies",
