@@ -90,6 +90,7 @@ def _advance(work: Array, pulses: Array, elastic: bool) -> None:
         pulse = pulses[k]
         for i in range(LANES):
             start, half = work[START + i], 0.5 * work[STEP + i]
+            # The elastic phase starts at time zero, when nothing has faded.
             faded = pulse[SHARE + i] if elastic else pulse[SHARE + i] * fade(pulse[RATE + i] * start)
             line = 1 - pulse[SLOPE + i] * start
             pulse[FADE + i] = faded
