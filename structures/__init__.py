@@ -7,7 +7,7 @@ from blastrel.structures.components.sdof import Sdof
 from blastrel.structures.components.slab import Slab
 from blastrel.structures.frame.description import Buckling, DeflectionLimit, FrameMember, Load
 from blastrel.structures.frame.quantity import product
-from blastrel.structures.frame.structure import Structure
+from blastrel.structures.frame.structure import LoadDisplacement, Structure
 from blastrel.structures.materials.material import Material
 from blastrel.structures.sdof.history import History, time_history
 from blastrel.structures.sdof.peak import peak_deflection
@@ -34,6 +34,7 @@ __all__ = [
     "Limit",
     "Links",
     "Load",
+    "LoadDisplacement",
     "Material",
     "ReinforcedSection",
     "Response",

@@ -9,6 +9,7 @@ from blastrel.structures.frame.damage_state import DamageState
 from blastrel.structures.frame.model import StructureModel
 
 COLLAPSE = ("collapse",)
+_MOST_SHARED = 64
 
 
 class DamageStates:
@@ -18,9 +19,17 @@ class DamageStates:
         if collapse_model not in collapse_models():
             raise ValueError(f"unknown collapse model `{collapse_model}`; use {', '.join(collapse_models())}")
         self.model = model
+        self.collapse_model = collapse_model
         self._kind = collapse_models()[collapse_model]
+        self._damage: dict[tuple[frozenset[str], tuple[str, ...]], DamageState] = {}
         self._states: dict[tuple[frozenset[str], tuple[str, ...]], CollapseModel] = {}
         self._first_order: dict[tuple[frozenset[str], tuple[str, ...]], FirstOrder] = {}
+
+    def afresh(self) -> "DamageStates":
+        """The same, but having learnt nothing. What does not depend on the samples that came before is shared."""
+        fresh = DamageStates(self.model, self.collapse_model)
+        fresh._damage = self._damage
+        return fresh
 
     def faults(self) -> Iterator[tuple[str, str]]:
         """As `CollapseModel.faults`."""
@@ -36,11 +45,11 @@ class DamageStates:
 
     def fresh(self, lost: frozenset[str], limits: tuple[str, ...] = COLLAPSE) -> CollapseModel:
         """The same, but one that has learnt nothing, and is not kept."""
-        return self._kind(DamageState(self.model, lost, limits))
+        return self._kind(self._state(lost, limits))
 
     def fresh_first_order(self, lost: frozenset[str]) -> FirstOrder:
         """A `first_order` model that has learnt nothing, and is not kept."""
-        return FirstOrder(DamageState(self.model, lost, COLLAPSE))
+        return FirstOrder(self._state(lost, COLLAPSE))
 
     def first_order(
         self, lost: frozenset[str] = frozenset(), limits: tuple[str, ...] = COLLAPSE
@@ -62,3 +71,10 @@ class DamageStates:
     def failed_solves(self) -> int:
         """Likewise."""
         return sum(state.failed_solves for state in self._states.values())
+
+    def _state(self, lost: frozenset[str], limits: tuple[str, ...]) -> DamageState:
+        if (lost, limits) not in self._damage:
+            if len(self._damage) >= _MOST_SHARED:
+                del self._damage[next(iter(self._damage))]
+            self._damage[lost, limits] = DamageState(self.model, lost, limits)
+        return self._damage[lost, limits]

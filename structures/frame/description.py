@@ -13,6 +13,8 @@ from blastrel.structures.sections.lateral import Restraint, require_a_restraint
 from blastrel.structures.sections.section import Section
 from blastrel.structures.values import Value
 
+GREATEST_IMPERFECTION = 0.05
+
 
 @dataclass(frozen=True)
 class Buckling:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from blastrel.structures.arguments import require_a_real_section, require_physical, values_in
-from blastrel.structures.frame.description import DeflectionLimit, FrameMember, Load
+from blastrel.structures.frame.description import GREATEST_IMPERFECTION, DeflectionLimit, FrameMember, Load
 from blastrel.structures.frame.geometry import Frame
 from blastrel.structures.frame.model import StructureModel
 from blastrel.structures.values import Values, evaluate
@@ -59,6 +59,14 @@ def require_a_sound_model(model: StructureModel) -> None:
             require_physical("stiffness", stiffness, model.means)
     if not 1 <= evaluate(model.dynamic_factor, model.means).item() < np.inf:
         raise ValueError("`dynamic_factor` must be finite, and at least 1")
+    if model.nonlinear.rotation_limit is not None:
+        require_physical("rotation_limit", model.nonlinear.rotation_limit, model.means)
+    if not all(
+        0 <= size <= GREATEST_IMPERFECTION for size in (model.nonlinear.sway or 0, model.nonlinear.bow or 0)
+    ):
+        raise ValueError(
+            f"`imperfection` is in radians, or over the span; give sizes from 0 to {GREATEST_IMPERFECTION}"
+        )
     if not model.loadings:
         raise ValueError("nothing loads the structure; add `loads`")
     _check_that_it_can_fail(model)

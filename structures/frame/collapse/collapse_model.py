@@ -61,6 +61,11 @@ class CollapseModel(ABC):
         """The number that did not converge. Each was taken to collapse at the last load that it was seen to carry."""
         return 0
 
+    @property
+    def error(self) -> float:
+        """The root mean square error of `margin` near failure, either way, as far as it has been learnt."""
+        return 0.0
+
     def exact_load_factor(self, values: Values, count: int, on_variable_loads: float = 1.0) -> Array:
         """As `load_factor`, but solved in full for each sample. A model that learns does so from these."""
         return self.load_factor(values, count, on_variable_loads)

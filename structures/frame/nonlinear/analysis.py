@@ -1,290 +1,200 @@
-"""The limit load of one state of damage, a sample at a time."""
+"""The paths of one state of damage to its limit load, with the imperfections that give the least."""
 
-from collections.abc import Hashable
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from blastrel._arrays import Array, Indices, Mask
 from blastrel.structures.frame.damage_state import DamageState
-from blastrel.structures.frame.geometry import BENDING, DegreeOfFreedom, spring_name
 from blastrel.structures.frame.nonlinear import arrays as at
-from blastrel.structures.frame.nonlinear import factorisation, members, path
-from blastrel.structures.frame.nonlinear.arrays import Elements, Watched
+from blastrel.structures.frame.nonlinear.arrays import Patience, Samples
+from blastrel.structures.frame.nonlinear.ending import Ending
+from blastrel.structures.frame.nonlinear.energy import limit_load_factor
 from blastrel.structures.frame.nonlinear.imperfections import Directions, Imperfections
 from blastrel.structures.frame.nonlinear.mesh import Mesh
+from blastrel.structures.frame.nonlinear.sampling import SampledFrame, some_of
+from blastrel.structures.frame.nonlinear.solver import Followed, Solver
 from blastrel.structures.frame.plastic.programme import HIGHEST_FACTOR
-from blastrel.structures.frame.quantity import Quantities, Quantity, least, product
-from blastrel.structures.sections.fibres import Fibres, fibres_of
-from blastrel.structures.values import Values, variables_of
+from blastrel.structures.values import Values
 
-# Of its length: about nine times the strain at yield, which is as far as ASCE 41 lets a steel brace stretch.
-_GREATEST_STRETCH = 0.02
-# Every freedom has a spring of this share of the softest member's axial stiffness, for parts that are loose but idle.
-_LEAST_SPRING = 1e-11
-_NO_LIMIT = 1e-30
-_INVERSE_ITERATIONS = 3
+# Other imperfections are left once they have carried the limit load of the first, less this share.
+_NO_WORSE = 0.003
 
 
-class LoadPathResult(NamedTuple):
-    """A frame's path to its limit load.
+class EquilibriumPath(NamedTuple):
+    """One sample's.
 
     Attributes:
         work: At each point, the displacement through which the loads work, times their sizes.
-        factors: On the loads, at each point. The last is the greatest.
-        movements: Node x 3, at the last point.
-        ending: As `arrays` names them. After a solve that failed, the last point is the last that was found stable.
+        factors: On the loads, at each point.
+        limit_load: The greatest factor that can be put on slowly.
+        ending: What sets that.
         travel: At each point, that displacement itself: the mean over the loads, weighted by their sizes.
-        has_yielded: By element, whether any of its steel has.
+        movements: Node x 3, under the greatest load.
+        has_yielded: By element, whether any of its steel has by then.
     """
 
     work: Array
     factors: Array
+    limit_load: float
+    ending: Ending
+    travel: Array
     movements: Array
-    ending: int
-    travel: Array = np.zeros(0)
-    has_yielded: Mask = np.zeros(0, dtype=bool)
+    has_yielded: Mask
 
 
-class _Sample(NamedTuple):
-    """One sample's arrays, whatever the imperfections."""
+class EquilibriumPaths(NamedTuple):
+    """The first four of `EquilibriumPath`, by sample. They are of one length, and NaN where a value is undefined."""
 
-    fibres: Array
-    ranges: Indices
-    torsion: Array
-    limits: Array
-    springs: Array
-    loads: Array
-    watched: Watched
+    work: Array
+    factors: Array
+    limit_loads: Array
+    endings: list[Ending]
 
 
 class NonlinearAnalysis:
     """Of a frame whose members all have a section by its shape."""
 
     def __init__(self, state: DamageState) -> None:
-        self._state = state
-        model = state.model
+        self._vertical = state.model.frame.vertical
         self.mesh = mesh = Mesh(state)
         self._imperfections = Imperfections(state, mesh)
-        names = list(mesh.pieces)
-        self._member_of = np.repeat(
-            np.arange(len(names)), [len(mesh.pieces[name].elements) for name in names]
-        )
-        self._tops = np.array([model.frame.deflects_along(name, "strong") for name in names])[self._member_of]
-        self._loads = Quantities([loading.size for loading in model.loadings])
-        self._is_variable = np.array([not loading.permanent for loading in model.loadings])
-        self._limits = Quantities([limit for name in names for limit in members.force_limits(state, name)])
-        self._torsion = Quantities([model.properties[name].stiffness("torsion") for name in names])
-        self._springs = [
-            (mesh.freedom(spring), model.stiffness(spring_name(spring), "spring"))
-            for spring in model.frame.springs
-        ]
-        # Members that are alike share their fibres.
-        kinds = [self._kind(name) for name in names]
-        self._examples = dict(zip(kinds, names, strict=True))
-        self._kind_of = np.array([list(self._examples).index(kind) for kind in kinds])[self._member_of]
-        self._fixed_fibres: dict[Hashable, Fibres] = {}
+        self._frame = SampledFrame(state, mesh)
+        self._solver = Solver(mesh.pattern, self._frame.elements, self._frame.watched, mesh.translations)
 
-    def limit_load(self, values: Values, on_variable_loads: float = 1.0) -> LoadPathResult | None:
-        """With the imperfections that give the least. None if a value is undefined in this one sample.
+    def paths(
+        self, values: Values, count: int, on_variable_loads: float, patience: Patience
+    ) -> EquilibriumPaths:
+        """The first arguments are those of `CollapseModel.load_factor`."""
+        with np.errstate(all="ignore"):
+            samples, is_defined = self._frame.samples(values, count, on_variable_loads)
+            followed = self._worst(samples, patience)
+        work, factors = np.where(is_defined, followed.points.T, np.nan).swapaxes(1, 2)
+        is_unloaded = is_defined & ~samples.loads.any(axis=1)
+        factors[is_unloaded, 1:] = HIGHEST_FACTOR
+        limit_loads = np.where(is_defined, limit_load_factor(work, factors), np.nan)
+        return EquilibriumPaths(work, factors, limit_loads, self._endings(followed))
 
-        They first follow the linear displacements. If the frame then fails against some of them, those are turned
-        round and it is solved again.
-        """
-        sample = self._sample(values, on_variable_loads)
-        if sample is None:
+    def path(self, values: Values, patience: Patience) -> EquilibriumPath | None:
+        """Of this one sample. None if it has no load, or is undefined."""
+        with np.errstate(all="ignore"):
+            samples, is_defined = self._frame.samples(values, 1, 1.0)
+            followed = self._worst(samples, patience)
+        if not (is_defined.all() and samples.loads.any()):
             return None
+        work, factors = followed.points[0].T
+        # Where there are only moments, the travel is their rotation.
+        forces = np.linalg.norm(self.mesh.node_movements(samples.loads), axis=2).sum()
+        return EquilibriumPath(
+            work=work,
+            factors=factors,
+            limit_load=_limit_loads(followed).item(),
+            ending=self._endings(followed)[0],
+            travel=work / (forces or np.abs(samples.loads).sum()),
+            movements=self.mesh.node_movements(followed.displacements)[0],
+            has_yielded=followed.has_yielded[0],
+        )
+
+    def compliance(self, values: Values, count: int, on_variable_loads: float = 1.0) -> Array:
+        """The work of each sample's loads through their linear displacements."""
+        with np.errstate(all="ignore"):
+            samples, _ = self._frame.samples(values, count, on_variable_loads)
+            return (samples.loads * self._solver.linear(samples, samples.loads[None])[0]).sum(axis=1)
+
+    def _worst(self, samples: Samples, patience: Patience) -> Followed:
+        """The imperfections first follow the linear displacements.
+
+        If the frame then fails against some of them, those are turned round and it is solved again.
+        """
         mesh = self.mesh
-        if not sample.loads.any():
-            return LoadPathResult(
-                np.zeros(2), np.array([0.0, HIGHEST_FACTOR]), 0 * mesh.places, at.LIMIT_REACHED
-            )
-        linear = self._linear(sample)
-        if not 0 < sample.loads @ linear < np.inf:  # a section has vanished
-            return LoadPathResult(np.zeros(1), np.zeros(1), 0 * mesh.places, at.UNSTABLE)
-        loads = mesh.node_movements(sample.loads)
-        movements = mesh.node_movements(linear)
-        weights = -loads @ self._state.model.frame.vertical
-        directions = self._imperfections.following(movements, weights)
-        first, stiffness = self._follow(sample, directions)
-        if len(first.factors) == 1:
+        imperfections = self._imperfections
+        loads = mesh.node_movements(samples.loads)
+        weights = -loads @ self._vertical
+        linear, swaying = self._linear_movements(samples, weights)
+        directions = imperfections.following(linear, weights)
+        first = self._follow(samples, directions, patience, np.full(len(weights), np.inf))
+
+        movements = mesh.node_movements(first.displacements)
+        mode = mesh.node_movements(first.mode)
+        mode *= np.where((mode * movements).sum(axis=(1, 2), keepdims=True) < 0, -1.0, 1.0)
+        has_peaked = ~_ends_at_a_limit(first)
+        compressions = self._compressions(samples, linear)
+        turned, matters = imperfections.turned(
+            directions, np.where(has_peaked[:, None, None], mode, movements), loads, compressions
+        )
+        # Bows that cancel in a symmetric frame can each agree with the mode that their own yielding leaves.
+        swayed, sway_matters = imperfections.turned(
+            directions, np.einsum("sa,asnx->snx", directions.sway, swaying), loads, compressions
+        )
+        is_the_same = (swayed.bows == turned.bows).all(axis=1)
+        is_the_same &= np.isclose(swayed.sway, turned.sway, rtol=0, atol=0.01).all(axis=1)
+        is_tried = np.concatenate([matters, sway_matters & has_peaked & ~(matters & is_the_same)])
+        if not is_tried.any():
             return first
-        mode = first.movements if first.ending == at.LIMIT_REACHED else self._mode(stiffness, first.movements)
-        modes = [mode]
-        if first.ending != at.LIMIT_REACHED:
-            # Bows that cancel in a symmetric frame can each agree with the mode that their own yielding leaves.
-            modes.append(self._swaying(sample, np.outer(weights, directions.sway)))
-        compressions = self._compressions(sample, movements)
-        others = [self._imperfections.turned(directions, each, loads, compressions) for each in modes]
-        distinct = {(*other.sway.round(2), *other.bows): other for other in others if other}
-        results = [first, *(self._follow(sample, other)[0] for other in distinct.values())]
-        return min(results, key=lambda result: result.factors[-1])
+        rows = np.flatnonzero(is_tried) % len(matters)
+        others = Directions(*(np.concatenate(pair)[is_tried] for pair in zip(turned, swayed, strict=True)))
+        enough = (1 - _NO_WORSE) * _limit_loads(first)[rows]
+        return _least(first, self._follow(some_of(samples, rows), others, patience, enough), rows)
 
-    def compliance(self, values: Values, on_variable_loads: float = 1.0) -> float:
-        """The work of this one sample's loads through their linear displacements."""
-        sample = self._sample(values, on_variable_loads)
-        return np.nan if sample is None else float(sample.loads @ self._linear(sample))
-
-    def _linear(self, sample: _Sample) -> Array:
+    def _linear_movements(self, samples: Samples, weights: Array) -> tuple[Array, Array]:
+        """Of the nodes: under the loads; and for each of x, y and z, under the `weights` acting level along it."""
         mesh = self.mesh
-        elements = self._elements(sample, self._perfect)
-        return path.linear_response(
-            mesh.pattern, elements, sample.fibres, sample.springs, sample.loads, mesh.dimension
+        level = [index for index, axis in enumerate(mesh.translation_axes) if not self._vertical[axis]]
+        cases = np.zeros((1 + len(level), *samples.loads.shape))
+        cases[0] = samples.loads
+        for case, index in zip(cases[1:], level, strict=True):
+            case[:, mesh.translations[:, index]] = weights
+        linear, *pushed = map(mesh.node_movements, self._solver.linear(samples, cases))
+        swaying = np.zeros((3, *linear.shape))
+        swaying[np.array(mesh.translation_axes)[level]] = pushed
+        return linear, swaying
+
+    def _compressions(self, samples: Samples, movements: Array) -> Array:
+        """At the middle of each bow, from the linear `movements` of the nodes."""
+        middles = self._imperfections.middles
+        start, end = self.mesh.ends[middles].T
+        chords = self.mesh.places[end] - self.mesh.places[start]
+        strains = ((movements[:, start] - movements[:, end]) * chords).sum(axis=2) / (chords**2).sum(axis=1)
+        return np.asarray(
+            samples.sections[:, self._frame.elements.sections[middles], at.AXIAL_RIGIDITY] * strains
         )
 
-    def _swaying(self, sample: _Sample, forces: Array) -> Array:
-        """The nodes' linear movements under these `forces` on them."""
-        mesh = self.mesh
-        loads = np.zeros(mesh.size + 1)  # the last takes what is held
-        loads[mesh.translations] = forces[:, mesh.translation_axes]
-        return mesh.node_movements(self._linear(sample._replace(loads=loads[:-1])))
-
-    def _compressions(self, sample: _Sample, movements: Array) -> Array:
-        """Of each element, from the linear `movements` of the nodes."""
-        mesh = self.mesh
-        lengths, axes, _ = self._perfect
-        closing = (movements[mesh.ends[:, 0]] - movements[mesh.ends[:, 1]])[:, mesh.translation_axes]
-        running = np.append(0.0, np.cumsum(sample.fibres[:, at.AREA] * sample.fibres[:, at.MODULUS]))
-        rigidities = running[sample.ranges[:, 1]] - running[sample.ranges[:, 0]]
-        return np.asarray(rigidities * (closing * axes[:, 0]).sum(axis=1) / lengths)
-
-    def _follow(self, sample: _Sample, directions: Directions) -> tuple[LoadPathResult, Array]:
-        mesh = self.mesh
-        elements = self._elements(sample, self._geometry(self._imperfections.places(directions)))
-        points, displacements, stiffness, plastic_strains, ending = path.follow(
-            mesh.pattern,
-            elements,
-            sample.fibres,
-            sample.springs,
-            sample.loads,
-            mesh.dimension,
-            sample.watched,
-            HIGHEST_FACTOR,
-        )
-        work, factors = points.T
-        # Where there are only moments, it is their rotation.
-        total = np.linalg.norm(mesh.node_movements(sample.loads), axis=1).sum() or np.abs(sample.loads).sum()
-        has_yielded = np.logical_or.reduceat(plastic_strains != 0, elements.states)
-        movements = mesh.node_movements(displacements)
-        return LoadPathResult(work, factors, movements, ending, work / total, has_yielded), stiffness
-
-    def _mode(self, stiffness: Array, movements: Array) -> Array:
-        """The way in which the nodes move most easily, turned to agree with their `movements` so far."""
-        mesh = self.mesh
-        is_translation = np.isin(np.arange(mesh.size), mesh.translations)
-        mode = np.random.default_rng(0).standard_normal(mesh.size)
-        for _ in range(_INVERSE_ITERATIONS):
-            factorisation.solve(mesh.pattern, stiffness, mode * is_translation / np.abs(mode).max(), mode)
-        by_node = mesh.node_movements(mode)
-        return by_node if (by_node * movements).sum() >= 0 else -by_node
-
-    @cached_property
-    def _perfect(self) -> tuple[Array, Array, Array]:
-        return self._geometry(self.mesh.places)
-
-    def _geometry(self, places: Array) -> tuple[Array, Array, Array]:
-        """The lengths, axes and turns of `Elements`."""
-        mesh = self.mesh
-        chords = places[mesh.ends[:, 1]] - places[mesh.ends[:, 0]]
-        lengths = np.linalg.norm(chords, axis=1)
-        along = chords / lengths[:, None]
-        top = self._tops - (self._tops * along).sum(axis=1, keepdims=True) * along
-        top /= np.linalg.norm(top, axis=1, keepdims=True)
-        side = np.cross(along, top)
-        axes = np.stack([along, top, side], axis=1)[:, :, mesh.translation_axes]
-        turns = np.stack([side, -top, along], axis=1)[:, :, mesh.rotation_axes]
-        return lengths, np.ascontiguousarray(axes), np.ascontiguousarray(turns)
-
-    def _elements(self, sample: _Sample, geometry: tuple[Array, Array, Array]) -> Elements:
-        counts = 2 * (sample.ranges[:, 1] - sample.ranges[:, 0])
-        states = np.cumsum(counts) - counts
-        return Elements(
-            self.mesh.freedoms,
-            self.mesh.entries,
-            *geometry,
-            sample.torsion,
-            sample.ranges,
-            states,
-            sample.limits,
+    def _follow(
+        self, samples: Samples, directions: Directions, patience: Patience, enough: Array
+    ) -> Followed:
+        return self._solver.follow(
+            samples._replace(places=self._imperfections.places(directions)), patience, enough
         )
 
-    def _kind(self, name: str) -> Hashable:
-        member = self._state.model.properties[name]
-        return id(member.section), member.is_about_the_weak_axis("strong"), member.is_tension_only
+    def _endings(self, followed: Followed) -> list[Ending]:
+        others = np.where(followed.ending == at.NOT_CONVERGED, "not_converged", "peak").tolist()
+        return [
+            self._frame.endings[governing] if is_at_a_limit else Ending(other)
+            for is_at_a_limit, governing, other in zip(
+                _ends_at_a_limit(followed), followed.governing, others, strict=True
+            )
+        ]
 
-    def _fibre_table(self, kind: Hashable, values: Values) -> Array:
-        model = self._state.model
-        member = model.properties[self._examples[kind]]
-        assert member.section
-        section = member.section.section
-        fibres = self._fixed_fibres.get(kind)
-        if fibres is None:
-            fibres = fibres_of(section, values, member.is_about_the_weak_axis("strong"), model.frame.is_plane)
-            if not variables_of(section):
-                self._fixed_fibres[kind] = fibres
-        material = section.material_at(member.section.material, values)
-        return members.fibre_table(fibres, material, member.is_tension_only)
 
-    def _sample(self, values: Values, on_variable_loads: float) -> _Sample | None:
-        mesh = self.mesh
-        tables = [self._fibre_table(kind, values) for kind in self._examples]
-        fibres = np.vstack(tables)
-        edges = np.cumsum([0, *map(len, tables)])
-        limits = self._limits(values, 1).reshape(-1, at.LIMIT_COLUMNS)
-        limits = np.where(limits >= members.NO_LIMIT.scale, 0.0, 1 / np.maximum(limits, _NO_LIMIT))
+def _limit_loads(followed: Followed) -> Array:
+    return limit_load_factor(followed.points[:, :, 0], followed.points[:, :, 1])
 
-        softest = min(table[:, at.AREA] @ table[:, at.MODULUS] for table in tables) / self._perfect[0].sum()
-        springs = np.full(mesh.size + 1, _LEAST_SPRING * abs(softest))
-        for freedom, stiffness in self._springs:
-            springs[freedom] += np.maximum(stiffness.of(values), 0.0).item()
-        sizes = self._loads(values, 1)[:, 0] * np.where(self._is_variable, on_variable_loads, 1.0)
-        freedoms, weights, allowed = self._watched
-        sample = _Sample(
-            fibres=fibres,
-            ranges=np.column_stack([edges[self._kind_of], edges[self._kind_of + 1]]),
-            torsion=np.maximum(self._torsion(values, 1)[self._member_of, 0], 0.0),
-            limits=limits[self._member_of],
-            springs=springs[:-1],
-            loads=mesh.unit_loads @ sizes,
-            watched=Watched(freedoms, weights / np.maximum(allowed(values, 1), _NO_LIMIT)),
-        )
-        parts = (fibres, sample.torsion, limits, springs, sample.loads, sample.watched.weights)
-        return sample if all(np.isfinite(part).all() for part in parts) else None
 
-    @cached_property
-    def _watched(self) -> tuple[Indices, Array, Quantities]:
-        """Each span's stretch, the turning of its chord and its sag from that; and the deflection limits."""
-        state = self._state
-        frame = state.model.frame
-        mesh = self.mesh
-        freedoms = []
-        weights = []
-        limits: list[Quantity] = []
+def _ends_at_a_limit(followed: Followed) -> Mask:
+    """With its load still at its greatest."""
+    factors = followed.points[:, :, 1]
+    return (followed.ending == at.LIMIT_REACHED) & (factors[:, -1] == factors.max(axis=1))
 
-        def watch(nodes: Indices, shares: tuple[float, ...], direction: Array, limit: Quantity) -> None:
-            freedoms.append(mesh.translations[nodes].ravel())
-            weights.append(np.outer(shares, direction[mesh.translation_axes]).ravel())
-            limits.append(limit)
 
-        for span, nodes, positions, loaded in mesh.spans:
-            name = span.members[0]
-            rotation = least([members.rotation_limit(state, piece) for piece in span.members])
-            ends = nodes[[0, -1, 0]]
-            watch(ends, (-1, 1, 0), frame.along(name), product(_GREATEST_STRETCH * span.length))
-            inner = {int(np.argmin(np.abs(positions - 0.5))), *loaded.tolist()} - {0, len(nodes) - 1}
-            for action in BENDING[: mesh.dimension - 1]:
-                across = frame.deflects_along(name, action)
-                watch(ends, (-1, 1, 0), across, rotation.times(span.length))
-                for index in sorted(inner):
-                    along = positions[index]
-                    reach = min(along, 1 - along) * span.length
-                    watch(nodes[[0, -1, index]], (along - 1, -along, 1), across, rotation.times(reach))
-        for limit in state.model.deflection_limits:
-            if limit.counts_as in state.limits:
-                freedoms.append(
-                    np.full(3 * mesh.dimension, mesh.freedom(DegreeOfFreedom(limit.node, limit.direction)))
-                )
-                weights.append(np.eye(3 * mesh.dimension)[0])
-                limits.append(product(limit.limit))
-        return np.array(freedoms), np.array(weights, dtype=float), Quantities(limits)
+def _least(first: Followed, others: Followed, rows: Indices) -> Followed:
+    """For each sample, the path with the lowest limit load. The `others` are of the samples in `rows`."""
+    length = max(first.points.shape[1], others.points.shape[1])
+    lengthened = [
+        each._replace(points=each.points[:, np.minimum(np.arange(length), each.points.shape[1] - 1)])
+        for each in (first, others)
+    ]
+    both = Followed._make(np.concatenate(pair) for pair in zip(*lengthened, strict=True))
+    samples = np.append(np.arange(len(first.points)), rows)
+    order = np.lexsort((_limit_loads(both), both.ending == at.STRONG_ENOUGH, samples))
+    lowest = order[np.searchsorted(samples[order], np.arange(len(first.points)))]
+    return Followed._make(part[lowest] for part in both)

@@ -3,6 +3,10 @@
 An element's chord moves freely, and it bends about that as a cubic, with a fibre section at each of two Gauss points.
 The rotations of its nodes add as vectors. That is exact in a plane, and in space it leaves out the coupling of bending
 with twist: lateral-torsional buckling is a check on the member instead.
+
+Its deformations come in pairs, one for each of the section's strains: its extension and its uneven stretch, and then
+the slopes of its two ends in each plane. The uneven stretch lets cracked concrete carry the same axial force at both
+sections.
 """
 
 import math
@@ -11,293 +15,297 @@ import numpy as np
 
 from blastrel._arrays import Array
 from blastrel.structures.frame.nonlinear import arrays as at
-from blastrel.structures.frame.nonlinear.arrays import Elements, compiled_together
+from blastrel.structures.frame.nonlinear.arrays import Elements, Samples, State
+from blastrel.structures.frame.nonlinear.lanes import Lanes, inlined, part, scratch, spread, where
+from blastrel.structures.frame.nonlinear.section import corner_strain, respond
 
-_GAUSS = 1 / math.sqrt(3)
-# Of its initial modulus: what cracked or crushing concrete, or a slack bar, keeps so that the matrix can be solved.
-_LEAST_MODULUS = 1e-5
-# What a section gives: its three forces, the upper triangle of their stiffness, and how far its fibres have gone.
-_N, _M, _W, _NN, _NM, _NW, _MM, _MW, _WW, _YIELDING, _SHORTENING = range(11)
+# Gauss point x deformation: its share in its own strain, times the length.
+_SHAPES = np.array(
+    [[1, place, *[3 * place - 1, 3 * place + 1] * 2] for place in (-1 / math.sqrt(3), 1 / math.sqrt(3))]
+)
 
 
-@compiled_together
-def assemble(
-    elements: Elements,
-    fibres: Array,
-    dimension: int,
-    displacements: Array,
-    plastic_strains: Array,
-    new_plastic_strains: Array,
-    forces: Array,
-    matrix: Array,
-) -> tuple[float, float]:
-    """Adds the elements' internal `forces` and their stiffness `matrix`, from the last step's `plastic_strains`.
+@part
+def orient(elements: Elements, samples: Samples, state: State) -> None:
+    """Writes the `lengths`, `axes` and `turns` of the frame at rest."""
+    directions = scratch(3, 3)
+    for element in range(len(elements.ends)):
+        start = elements.ends[element, 0]
+        end = elements.ends[element, 1]
+        for i in range(3):
+            directions[0, i] = samples.places[end, i] - samples.places[start, i]
+        state.lengths[element] = _normalise(directions, 0)
+        overlap = spread(0.0)
+        for i in range(3):
+            overlap += directions[0, i] * elements.tops[element, i]
+        for i in range(3):
+            directions[1, i] = elements.tops[element, i] - overlap * directions[0, i]
+        _normalise(directions, 1)
+        for i in range(3):
+            j = (i + 1) % 3
+            k = (i + 2) % 3
+            directions[2, i] = directions[0, j] * directions[1, k] - directions[0, k] * directions[1, j]
+        for row in range(3):
+            for i in range(len(elements.translation_axes)):
+                state.axes[element, row, i] = directions[row, elements.translation_axes[i]]
+            for i in range(len(elements.rotation_axes)):
+                turning = directions[2 - row, elements.rotation_axes[i]]
+                state.turns[element, row, i] = -turning if row == 1 else turning
 
-    Returns the highest utilisation of any limit, and the highest elastic stress of any fibre over its strength.
+
+@part
+def assemble(elements: Elements, samples: Samples, state: State) -> tuple[Lanes, Lanes, Lanes]:
+    """Adds the elements' `forces` and stiffness `matrix` at the `trial` displacements.
+
+    Returns the highest utilisation of any member's limits, the number of that check, and the highest strain of any
+    section over the strain at which its material yields.
     """
-    count = 4 if dimension == 2 else 7
-    size = elements.freedoms.shape[1]
-    moved = np.zeros(size)
-    deformations = np.zeros(7)
-    gradients = np.zeros((7, size))
-    curvatures = np.zeros((3, 3, 3))
-    basic_forces = np.zeros(7)
-    basic_stiffness = np.zeros((7, 7))
-    product = np.zeros((7, size))
-    section = np.zeros(11)
-    shapes = np.zeros((3, 7))
-    utilisation = 0.0
-    yielding = 0.0
-    for element in range(len(elements.lengths)):
-        for local in range(size):
-            freedom = elements.freedoms[element, local]
-            moved[local] = displacements[freedom] if freedom >= 0 else 0.0
-        _deform(elements, element, dimension, moved, deformations, gradients, curvatures)
+    dimension = len(elements.translation_axes)
+    count = 2 * dimension
+    # The movement of its end from its start, the rotations of both, and its uneven stretch.
+    size = dimension + 2 * len(elements.rotation_axes) + 1
+    deformations = scratch(count)
+    chord = scratch(dimension, dimension)
+    curving = scratch(dimension, dimension)
+    bowing = scratch(count)
+    strains = scratch(dimension)
+    response = scratch(dimension + 1, dimension)
+    basic = scratch(count + 1, count)  # the stiffness, and last the forces
+    halfway = scratch(size, count + 1)
+    stiffness = scratch(size, size)
+    utilisation = spread(0.0)
+    governing = spread(0.0)
+    yielding = spread(0.0)
+    for element in range(len(elements.ends)):
+        length = state.lengths[element]
+        reciprocal = 1 / length
+        kind = elements.sections[element]
+        member = elements.members[element]
+        # A tie stays straight, and the rotations of its ends mean nothing.
+        bowing_length = length * (0.0 if elements.is_a_tie[kind] else 1 / 30)
+        moved_length = _deform(elements, state, element, deformations, chord, curving)
+        for start in range(2, count, 2):
+            # Bending draws its ends together, and so the axial force acts on its own deflection too.
+            bowing[start] = bowing_length * (4 * deformations[start] - deformations[start + 1])
+            bowing[start + 1] = bowing_length * (4 * deformations[start + 1] - deformations[start])
+            deformations[0] += 0.5 * bowing[start] * deformations[start]
+            deformations[0] += 0.5 * bowing[start + 1] * deformations[start + 1]
 
-        length = elements.lengths[element]
-        for row in range(count):
-            basic_forces[row] = 0.0
+        for row in range(count + 1):
             for column in range(count):
-                basic_stiffness[row, column] = 0.0
-        first = elements.fibres[element, 0]
-        last = elements.fibres[element, 1]
+                basic[row, column] = 0.0
         for point in range(2):
-            _shape(length, (2 * point - 1) * _GAUSS, shapes)
-            state = elements.states[element] + point * (last - first) - first
-            _section(
-                fibres,
-                first,
-                last,
-                state,
-                shapes,
-                deformations,
-                plastic_strains,
-                new_plastic_strains,
-                section,
+            for row in range(dimension):
+                strains[row] = reciprocal * (
+                    _SHAPES[point, 2 * row] * deformations[2 * row]
+                    + _SHAPES[point, 2 * row + 1] * deformations[2 * row + 1]
+                )
+            respond(elements, samples, state, element, point, strains, response)
+            _integrate(response, point, reciprocal, basic)
+            yielding = max(
+                yielding,
+                corner_strain(samples.sections, kind, strains) * samples.sections[kind, at.PER_YIELD_STRAIN],
             )
-            _integrate(section, shapes, length / 2, count, basic_forces, basic_stiffness)
-            utilisation = max(utilisation, _section_utilisation(elements.limits, element, section))
-            yielding = max(yielding, section[_YIELDING])
+            used = _bending_utilisation(samples.limits, member, response)
+            governing = where(used > utilisation, at.CHECKS * member + at.BENDING, governing)
+            utilisation = max(utilisation, used)
+        axial_force = basic[count, 0]
+        used = -axial_force * samples.limits[member, at.BUCKLING_LOAD]
+        governing = where(used > utilisation, at.CHECKS * member + at.BUCKLING, governing)
+        utilisation = max(utilisation, used)
+        for plane in range(1, dimension):
+            start = 2 * plane
+            shear = (basic[count, start] + basic[count, start + 1]) * reciprocal
+            used = abs(shear) * samples.limits[member, at.STRONG_SHEAR + plane - 1]
+            governing = where(used > utilisation, at.CHECKS * member + at.SHEAR, governing)
+            utilisation = max(utilisation, used)
+            for end in range(2):
+                basic[start + end, start + end] += 4 * axial_force * bowing_length
+                basic[start + end, start + 1 - end] -= axial_force * bowing_length
+
+        for row in range(count + 1):
+            _to_the_nodes(elements, state, element, chord, bowing, basic, row, halfway)
+        for row in range(size):
+            _to_the_nodes(elements, state, element, chord, bowing, halfway, row, stiffness)
+        _add_turning(basic, bowing, chord, curving, moved_length, stiffness)
+        _scatter(elements, state, element, halfway, stiffness)
         if dimension == 3:
-            basic_stiffness[at.TWIST, at.TWIST] = elements.torsion[element] / length
-            basic_forces[at.TWIST] = basic_stiffness[at.TWIST, at.TWIST] * deformations[at.TWIST]
-        strong_moments = basic_forces[at.STRONG_START] + basic_forces[at.STRONG_END]
-        weak_moments = basic_forces[at.WEAK_START] + basic_forces[at.WEAK_END]
-        utilisation = max(
-            utilisation, abs(strong_moments) / length * elements.limits[element, at.STRONG_SHEAR]
-        )
-        utilisation = max(utilisation, abs(weak_moments) / length * elements.limits[element, at.WEAK_SHEAR])
-
-        for row in range(count):
-            for local in range(size):
-                total = 0.0
-                for column in range(count):
-                    total += basic_stiffness[row, column] * gradients[column, local]
-                product[row, local] = total
-        for local in range(size):
-            freedom = elements.freedoms[element, local]
-            if freedom < 0:
-                continue
-            for row in range(count):
-                forces[freedom] += gradients[row, local] * basic_forces[row]
-            for other in range(size):
-                entry = elements.entries[element, local, other]
-                if entry < 0:
-                    continue
-                total = 0.0
-                for row in range(count):
-                    total += gradients[row, local] * product[row, other]
-                if local < 2 * dimension and other < 2 * dimension:
-                    # The forces turn with the chord.
-                    i = local if local < dimension else local - dimension
-                    j = other if other < dimension else other - dimension
-                    turning = (
-                        basic_forces[at.EXTENSION] * curvatures[0, i, j]
-                        - strong_moments * curvatures[1, i, j]
-                        - weak_moments * curvatures[2, i, j]
-                    )
-                    total += turning if (local < dimension) == (other < dimension) else -turning
-                matrix[entry] += total
-    return utilisation, yielding
+            _add_torsion(elements, state, element, samples.torsion[member] * reciprocal)
+    return utilisation, governing, yielding
 
 
-@compiled_together
+@inlined
+def _normalise(directions: Array, row: int) -> Lanes:
+    """Returns the length that it had."""
+    square = spread(0.0)
+    for i in range(3):
+        square += directions[row, i] * directions[row, i]
+    length = math.sqrt(square)
+    for i in range(3):
+        directions[row, i] /= length
+    return length
+
+
+@inlined
 def _deform(
-    elements: Elements,
-    element: int,
-    dimension: int,
-    moved: Array,
-    deformations: Array,
-    gradients: Array,
-    curvatures: Array,
-) -> None:
-    """Writes its `deformations`, and their `gradients` on its freedoms.
+    elements: Elements, state: State, element: int, deformations: Array, chord: Array, curving: Array
+) -> Lanes:
+    """Writes its `deformations`, and returns the length of its chord.
 
-    `curvatures` are the second derivatives of the chord's length and of its two angles, on the movement of its end.
+    The rows of `chord` are the gradients of that length and of the chord's angle in each plane, on the movement of
+    its end. Those of `curving` are the gradients of the logarithm of its length as it is seen in each plane.
     """
-    axes = elements.axes
-    turns = elements.turns
-    rotations = 1 if dimension == 2 else 3
-    initial = elements.lengths[element]
-    stretch = 0.0
-    to_top = 0.0
-    to_side = 0.0
+    dimension = len(elements.translation_axes)
+    rotations = len(elements.rotation_axes)
+    freedoms = elements.freedoms
+    axes = state.axes
+    offsets = scratch(dimension)
+    for row in range(dimension):
+        offsets[row] = 0.0
     for i in range(dimension):
-        movement = moved[dimension + i] - moved[i]
-        stretch += axes[element, 0, i] * movement
-        to_top += axes[element, 1, i] * movement
-        to_side += axes[element, 2, i] * movement
-    along = initial + stretch
-    length = math.sqrt(along**2 + to_top**2 + to_side**2)
+        movement = state.trial[freedoms[element, dimension + i]] - state.trial[freedoms[element, i]]
+        for row in range(dimension):
+            offsets[row] += axes[element, row, i] * movement
+    initial = state.lengths[element]
+    along = initial + offsets[0]
+    across = spread(0.0)
+    for plane in range(1, dimension):
+        across += offsets[plane] * offsets[plane]
+    length = math.sqrt(along * along + across)
     # Written so as not to take the difference of two lengths that are nearly equal.
-    deformations[at.EXTENSION] = (stretch * (initial + along) + to_top**2 + to_side**2) / (length + initial)
+    deformations[0] = (offsets[0] * (initial + along) + across) / (length + initial)
+    deformations[1] = state.trial[freedoms[element, 2 * (dimension + rotations)]]
+    reciprocal = 1 / length
     for i in range(dimension):
-        chord = (
-            along * axes[element, 0, i] + to_top * axes[element, 1, i] + to_side * axes[element, 2, i]
-        ) / length
-        gradients[at.EXTENSION, i] = -chord
-        gradients[at.EXTENSION, dimension + i] = chord
-    for i in range(dimension):
-        for j in range(dimension):
-            across = (1.0 if i == j else 0.0) - gradients[at.EXTENSION, i] * gradients[at.EXTENSION, j]
-            curvatures[0, i, j] = across / length
+        chord[0, i] = along * reciprocal * axes[element, 0, i]
+        for plane in range(1, dimension):
+            chord[0, i] += offsets[plane] * reciprocal * axes[element, plane, i]
 
     for plane in range(1, dimension):
-        offset = to_top if plane == 1 else to_side
-        square = along**2 + offset**2
-        angle = math.atan2(offset, along)
-        twice_mixed = 2 * along * offset / square**2
-        difference = (offset**2 - along**2) / square**2
+        offset = offsets[plane]
+        seen = length if dimension == 2 else math.sqrt(along * along + offset * offset)
+        over_square = reciprocal * reciprocal if dimension == 2 else 1 / (seen * seen)
         for i in range(dimension):
-            for j in range(dimension):
-                alike = (
-                    axes[element, 0, i] * axes[element, 0, j]
-                    - axes[element, plane, i] * axes[element, plane, j]
-                )
-                mixed = (
-                    axes[element, 0, i] * axes[element, plane, j]
-                    + axes[element, plane, i] * axes[element, 0, j]
-                )
-                curvatures[plane, i, j] = twice_mixed * alike + difference * mixed
+            chord[plane, i] = (along * axes[element, plane, i] - offset * axes[element, 0, i]) * over_square
+            curving[plane, i] = (along * axes[element, 0, i] + offset * axes[element, plane, i]) * over_square
+        angle = 2 * _arctangent(offset / (seen + along))
         for end in range(2):
-            row = (at.STRONG_START if plane == 1 else at.WEAK_START) + end
-            deformations[row] = -angle
-            for i in range(dimension):
-                turning = (along * axes[element, plane, i] - offset * axes[element, 0, i]) / square
-                gradients[row, i] = turning
-                gradients[row, dimension + i] = -turning
+            slope = -angle
             for i in range(rotations):
-                local = 2 * dimension + end * rotations + i
-                gradients[row, local] = turns[element, plane - 1, i]
-                deformations[row] += turns[element, plane - 1, i] * moved[local]
-
-    uneven = 2 * (dimension + rotations)
-    deformations[at.UNEVEN_STRETCH] = moved[uneven]
-    gradients[at.UNEVEN_STRETCH, uneven] = 1.0
-    if dimension == 3:
-        deformations[at.TWIST] = 0.0
-        for i in range(3):
-            gradients[at.TWIST, uneven + 1 + i] = -turns[element, 2, i]
-            gradients[at.TWIST, uneven + 4 + i] = turns[element, 2, i]
-            deformations[at.TWIST] += turns[element, 2, i] * (moved[uneven + 4 + i] - moved[uneven + 1 + i])
+                rotation = state.trial[freedoms[element, 2 * dimension + end * rotations + i]]
+                slope += state.turns[element, plane - 1, i] * rotation
+            deformations[2 * plane + end] = slope
+    return length
 
 
-@compiled_together
-def _shape(length: float, place: float, shapes: Array) -> None:
-    """Writes what takes the deformations to the strain and the two curvatures, at a `place` from -1 to 1."""
-    shapes[0, at.EXTENSION] = 1 / length
-    shapes[0, at.UNEVEN_STRETCH] = place / length
-    shapes[1, at.STRONG_START] = shapes[2, at.WEAK_START] = (3 * place - 1) / length
-    shapes[1, at.STRONG_END] = shapes[2, at.WEAK_END] = (3 * place + 1) / length
+@inlined
+def _arctangent(ratio: Lanes) -> Lanes:
+    """Padé's, which lanes can compute. It is 2e-9 out for a chord that has turned by 30 degrees, and 2e-4 at 90."""
+    square = ratio * ratio
+    return ratio * (945 + square * (735 + 64 * square)) / (945 + square * (1050 + 225 * square))
 
 
-@compiled_together
-def _section(
-    fibres: Array,
-    first: int,
-    last: int,
-    state: int,
-    shapes: Array,
-    deformations: Array,
-    plastic_strains: Array,
-    new_plastic_strains: Array,
-    section: Array,
+@inlined
+def _integrate(response: Array, point: int, reciprocal: Lanes, basic: Array) -> None:
+    """Adds one Gauss point's share of the forces on the deformations, and of their stiffness."""
+    count = basic.shape[1]
+    for row in range(count):
+        share = 0.5 * _SHAPES[point, row]
+        basic[count, row] += share * response[0, row // 2]
+        for column in range(row + 1):
+            basic[row, column] += (
+                share * _SHAPES[point, column] * (response[1 + row // 2, column // 2] * reciprocal)
+            )
+            basic[column, row] = basic[row, column]
+
+
+@inlined
+def _bending_utilisation(limits: Array, member: int, response: Array) -> Lanes:
+    used = max(-response[0, 0], 0.0) * limits[member, at.AXIAL_WITH_MOMENT]
+    used += max(response[0, 1] * limits[member, at.SAGGING], -response[0, 1] * limits[member, at.HOGGING])
+    if response.shape[1] == 3:
+        used += abs(response[0, 2]) * limits[member, at.WEAK_MOMENT]
+    return used
+
+
+@inlined
+def _to_the_nodes(
+    elements: Elements,
+    state: State,
+    element: int,
+    chord: Array,
+    bowing: Array,
+    basic: Array,
+    row: int,
+    nodal: Array,
 ) -> None:
-    """Writes what one section gives. Steel hardens kinematically; concrete has no tension, and unloads as it loads."""
-    axial_strain = 0.0
-    strong_curvature = 0.0
-    weak_curvature = 0.0
-    for end in range(2):
-        axial_strain += shapes[0, end] * deformations[end]
-        strong_curvature += shapes[1, at.STRONG_START + end] * deformations[at.STRONG_START + end]
-        weak_curvature += shapes[2, at.WEAK_START + end] * deformations[at.WEAK_START + end]
-    n = m = w = nn = nm = nw = mm = mw = ww = yielding = shortening = 0.0
-    for fibre in range(first, last):
-        top = fibres[fibre, at.TOP]
-        side = fibres[fibre, at.SIDE]
-        kind = fibres[fibre, at.KIND]
-        modulus = fibres[fibre, at.MODULUS]
-        strength = fibres[fibre, at.STRENGTH]
-        strain = axial_strain - top * strong_curvature - side * weak_curvature
-        yielding = max(yielding, abs(strain) * modulus / strength)
-        if kind == at.CONCRETE:
-            shortening = max(shortening, -strain)
-            unused = 1 - min(max(-strain / at.PEAK_STRAIN, 0.0), 1.0)
-            stress = _LEAST_MODULUS * modulus * strain - strength * (1 - unused**2)
-            tangent = modulus * (_LEAST_MODULUS + (unused if strain <= 0 else 0.0))
-        else:
-            plastic = plastic_strains[state + fibre]
-            hardening = fibres[fibre, at.HARDENING]
-            stress = modulus * (strain + fibres[fibre, at.INITIAL_STRAIN] - plastic)
-            tangent = modulus
-            relative = stress - hardening * plastic
-            if kind == at.TENSION_ONLY and stress < 0:
-                stress *= _LEAST_MODULUS
-                tangent *= _LEAST_MODULUS
-            elif abs(relative) > strength:
-                flow = math.copysign(abs(relative) - strength, relative) / (modulus + hardening)
-                plastic += flow
-                stress -= modulus * flow
-                tangent = modulus * hardening / (modulus + hardening)
-            new_plastic_strains[state + fibre] = plastic
-        force = stress * fibres[fibre, at.AREA]
-        stiffness = tangent * fibres[fibre, at.AREA]
-        n += force
-        m -= force * top
-        w -= force * side
-        nn += stiffness
-        nm -= stiffness * top
-        nw -= stiffness * side
-        mm += stiffness * top * top
-        mw += stiffness * top * side
-        ww += stiffness * side * side
-    for place, value in enumerate((n, m, w, nn, nm, nw, mm, mw, ww, yielding, shortening)):
-        section[place] = value
+    """Takes this `row` of forces on the deformations to the same column of `nodal`, by virtual work."""
+    dimension = len(elements.translation_axes)
+    rotations = len(elements.rotation_axes)
+    axial = basic[row, 0]
+    for i in range(dimension):
+        nodal[i, row] = axial * chord[0, i]
+    for i in range(2 * rotations):
+        nodal[dimension + i, row] = 0.0
+    nodal[dimension + 2 * rotations, row] = basic[row, 1]
+    for plane in range(1, dimension):
+        at_the_start = basic[row, 2 * plane] + axial * bowing[2 * plane]
+        at_the_end = basic[row, 2 * plane + 1] + axial * bowing[2 * plane + 1]
+        for i in range(dimension):
+            nodal[i, row] -= (at_the_start + at_the_end) * chord[plane, i]
+        for i in range(rotations):
+            nodal[dimension + i, row] += at_the_start * state.turns[element, plane - 1, i]
+            nodal[dimension + rotations + i, row] += at_the_end * state.turns[element, plane - 1, i]
 
 
-@compiled_together
-def _integrate(
-    section: Array, shapes: Array, weight: float, count: int, basic_forces: Array, basic_stiffness: Array
+@inlined
+def _add_turning(
+    basic: Array, bowing: Array, chord: Array, curving: Array, length: Lanes, stiffness: Array
 ) -> None:
-    """Adds one Gauss point's share. Each pair of deformations gives one of the section's strains."""
-    for row in range(min(count, at.TWIST)):
-        strain = row // 2
-        share = weight * shapes[strain, row]
-        basic_forces[row] += share * section[_N + strain]
-        for column in range(min(count, at.TWIST)):
-            other = column // 2
-            low = min(strain, other)
-            in_the_triangle = _NN + low * (5 - low) // 2 + max(strain, other)
-            basic_stiffness[row, column] += share * section[in_the_triangle] * shapes[other, column]
+    """The forces turn with the chord."""
+    dimension = len(chord)
+    forces = len(basic) - 1
+    tautness = basic[forces, 0] / length
+    for i in range(dimension):
+        for j in range(i + 1):
+            stiffness[i, j] += tautness * ((1.0 if i == j else 0.0) - chord[0, i] * chord[0, j])
+    for plane in range(1, dimension):
+        moments = basic[forces, 2 * plane] + basic[forces, 2 * plane + 1]
+        moments += basic[forces, 0] * (bowing[2 * plane] + bowing[2 * plane + 1])
+        for i in range(dimension):
+            for j in range(i + 1):
+                stiffness[i, j] += moments * (
+                    curving[plane, i] * chord[plane, j] + chord[plane, i] * curving[plane, j]
+                )
 
 
-@compiled_together
-def _section_utilisation(limits: Array, element: int, section: Array) -> float:
-    compression = max(-section[_N], 0.0)
-    combined = (
-        compression * limits[element, at.AXIAL_WITH_MOMENT]
-        + max(section[_M] * limits[element, at.SAGGING], -section[_M] * limits[element, at.HOGGING])
-        + abs(section[_W]) * limits[element, at.WEAK_MOMENT]
-    )
-    buckling = compression * limits[element, at.BUCKLING_LOAD]
-    return max(combined, buckling, section[_SHORTENING] * limits[element, at.CRUSHING])
+@inlined
+def _scatter(elements: Elements, state: State, element: int, halfway: Array, stiffness: Array) -> None:
+    """The last column of `halfway` is its forces. Its start takes the opposite of what its end does."""
+    dimension = len(elements.translation_axes)
+    pair = 0
+    for local in range(dimension + len(stiffness)):
+        row = local if local < dimension else local - dimension
+        force = halfway[row, halfway.shape[1] - 1]
+        state.forces[elements.freedoms[element, local]] += -force if local < dimension else force
+        for other in range(local + 1):
+            column = other if other < dimension else other - dimension
+            value = stiffness[max(row, column), min(row, column)]
+            is_opposed = other < dimension <= local
+            state.matrix[elements.entries[element, pair]] += -value if is_opposed else value
+            pair += 1
+
+
+@inlined
+def _add_torsion(elements: Elements, state: State, element: int, stiffness: Lanes) -> None:
+    shares = scratch(6)
+    torque = spread(0.0)
+    for local in range(6):
+        shares[local] = state.turns[element, 2, local % 3] * (-1.0 if local < 3 else 1.0)
+        torque += stiffness * shares[local] * state.trial[elements.twist_freedoms[element, local]]
+    pair = 0
+    for local in range(6):
+        state.forces[elements.twist_freedoms[element, local]] += torque * shares[local]
+        for other in range(local + 1):
+            state.matrix[elements.twist_entries[element, pair]] += stiffness * shares[local] * shares[other]
+            pair += 1

@@ -1,15 +1,20 @@
 """A sparse L D L' with no pivoting. SciPy has none that compiled code can call, or that tells a loss of stability."""
 
+import numpy as np
+
 from blastrel._arrays import Array
-from blastrel.structures.frame.nonlinear.arrays import Pattern, compiled_together
+from blastrel.structures.frame.nonlinear.arrays import Pattern
+from blastrel.structures.frame.nonlinear.lanes import Lanes, part, spread, where
+
+_ONE = np.uint32(1)  # which leaves an index unsigned
 
 
-@compiled_together
-def factorise(pattern: Pattern, matrix: Array, work: Array) -> bool:
-    """In place, column by column. Returns whether the matrix is positive definite, and so the frame stable."""
+@part
+def factorise(pattern: Pattern, matrix: Array, work: Array) -> Lanes:
+    """In place, column by column. Returns the number of pivots that are not positive: none if the frame is stable."""
     starts = pattern.starts
     rows = pattern.rows
-    is_stable = True
+    negative = spread(0.0)
     for column in range(len(starts) - 1):
         diagonal = starts[column]
         for entry in range(diagonal, starts[column + 1]):
@@ -20,26 +25,39 @@ def factorise(pattern: Pattern, matrix: Array, work: Array) -> bool:
             for entry in range(first, pattern.row_ends[earlier]):
                 work[rows[entry]] -= factor * matrix[entry]
         pivot = work[column]
-        if not pivot > 0:
-            is_stable = False
+        negative += where(pivot > 0, 0.0, 1.0)
+        reciprocal = 1 / pivot
+        for entry in range(diagonal, starts[column + 1]):
+            matrix[entry] = work[rows[entry]] * reciprocal
         matrix[diagonal] = pivot
-        for entry in range(diagonal + 1, starts[column + 1]):
-            matrix[entry] = work[rows[entry]] / pivot
-    return is_stable
+    return negative
 
 
-@compiled_together
-def solve(pattern: Pattern, factors: Array, loads: Array, displacements: Array) -> None:
-    """Writes the `displacements` under these `loads`."""
+@part
+def forwards(pattern: Pattern, factors: Array, vector: Array) -> None:
+    """Solves with L, in place."""
     starts = pattern.starts
-    rows = pattern.rows
-    for row in range(len(loads)):
-        displacements[row] = loads[row]
-    for column in range(len(loads)):
-        for entry in range(starts[column] + 1, starts[column + 1]):
-            displacements[rows[entry]] -= factors[entry] * displacements[column]
-    for column in range(len(loads) - 1, -1, -1):
-        total = displacements[column] / factors[starts[column]]
-        for entry in range(starts[column] + 1, starts[column + 1]):
-            total -= factors[entry] * displacements[rows[entry]]
-        displacements[column] = total
+    for column in range(len(starts) - 1):
+        value = vector[column]
+        for entry in range(starts[column] + _ONE, starts[column + 1]):
+            vector[pattern.rows[entry]] -= factors[entry] * value
+
+
+@part
+def backwards(pattern: Pattern, factors: Array, vector: Array) -> None:
+    """Solves with L', in place."""
+    starts = pattern.starts
+    for column in range(len(starts) - 2, -1, -1):
+        total = vector[column]
+        for entry in range(starts[column] + _ONE, starts[column + 1]):
+            total -= factors[entry] * vector[pattern.rows[entry]]
+        vector[column] = total
+
+
+@part
+def solve(pattern: Pattern, factors: Array, vector: Array) -> None:
+    """Turns loads into displacements, in place."""
+    forwards(pattern, factors, vector)
+    for row in range(len(pattern.starts) - 1):
+        vector[row] /= factors[pattern.starts[row]]
+    backwards(pattern, factors, vector)

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from blastrel._arrays import Array
+from blastrel._arrays import Array, Mask
 from blastrel.structures.frame.damage_state import DamageState
 from blastrel.structures.frame.geometry import BENDING
 from blastrel.structures.frame.nonlinear.mesh import Mesh
@@ -26,14 +27,14 @@ _NOTABLE = 0.01
 
 
 class Directions(NamedTuple):
-    """`sway` is a horizontal unit vector, and `bows` has 1 or -1 for each bow."""
+    """By sample: `sway` is a horizontal unit vector, and `bows` has 1 or -1 for each bow."""
 
     sway: Array
     bows: Array
 
 
 class Imperfections:
-    """Each span has a half sine wave in each plane in which it can bend."""
+    """Each span has a half sine wave in each plane in which it can bend. Arrays on the nodes are sample x node x 3."""
 
     def __init__(self, state: DamageState, mesh: Mesh) -> None:
         model = state.model
@@ -77,58 +78,61 @@ class Imperfections:
                 # The work of a unit compression on a half sine wave, for each unit of that mean offset.
                 leverages.append(2 * np.pi * _bow(state, name))
                 middles.append(elements[len(elements) // 2])
-        self._nodes = np.concatenate([np.zeros(0, np.intp), *nodes])
-        self._owners = np.concatenate([np.zeros(0, np.intp), *owners])
-        self._shapes = np.vstack([np.zeros((0, 3)), *shapes])
-        self._offsets = np.vstack([np.zeros((0, 3)), *offsets])
+        rows = np.repeat(np.concatenate([np.zeros(0, np.intp), *owners]), 3)
+        columns = (3 * np.concatenate([np.zeros(0, np.intp), *nodes])[:, None] + np.arange(3)).ravel()
+
+        def by_bow(parts: list[Array]) -> sparse.csr_array:
+            entries = np.vstack([np.zeros((0, 3)), *parts]).ravel()
+            return sparse.csr_array((entries, (rows, columns)), shape=(len(sizes), mesh.places.size))
+
+        self._shapes = by_bow(shapes).T.tocsr()
+        self._offsets = by_bow(offsets)
         self._sizes = np.array(sizes)
         self._leverages = np.array(leverages)
-        self._middles = np.array(middles, dtype=np.intp)
+        self.middles = np.array(middles, dtype=np.intp)
 
     def places(self, directions: Directions) -> Array:
-        """Node x 3, in the imperfect frame."""
-        places = self._mesh.places + np.outer(self._leaning, directions.sway)
-        np.add.at(places, self._nodes, (self._sizes * directions.bows)[self._owners, None] * self._shapes)
-        return places
+        """Of the nodes, in the imperfect frame."""
+        bowed = (self._shapes @ (self._sizes * directions.bows).T).T.reshape(-1, *self._mesh.places.shape)
+        return self._mesh.places + self._leaning[:, None] * directions.sway[:, None] + bowed
 
     def following(self, movements: Array, weights: Array) -> Directions:
         """With the loads' own `movements` of the nodes, whose downward loads are `weights`."""
-        least = _ROUNDING * np.abs(movements).max()
+        least = _ROUNDING * np.abs(movements).max(axis=(1, 2))[:, None]
         drift = self._drift(movements, weights)
-        size = np.linalg.norm(drift)
-        sway = drift / size if size > least else self._any_way
+        size = np.linalg.norm(drift, axis=1, keepdims=True)
+        sway = np.where(size > least, drift / size, self._any_way)
         return Directions(sway, np.where(self._bowing(movements) < -least, -1.0, 1.0))
 
     def turned(
         self, directions: Directions, mode: Array, loads: Array, compressions: Array
-    ) -> Directions | None:
-        """Turned to follow the `mode` in which the frame fails; None if that would hardly matter.
+    ) -> tuple[Directions, Mask]:
+        """Turned to follow the `mode` in which the frame fails; and the samples in which that would matter.
 
         An imperfection acts as a load in proportion to the compression on it. It matters as far as that load works on
-        the mode, beside the work of the `loads` on the nodes. The elements' `compressions` are under those loads.
+        the mode, beside the work of the `loads` on the nodes. The `compressions` are under those loads, in the
+        elements at the bows' `middles`.
         """
         weights = -loads @ self._vertical
         drift = self._drift(mode, weights)
-        size = np.linalg.norm(drift)
-        toppling = self._sway * np.abs(weights).sum()
-        bowing = self._bowing(mode) * directions.bows * self._leverages
-        bowing *= np.maximum(compressions[self._middles], 0.0)
-        work = abs((loads * mode).sum()) + toppling * size + np.abs(bowing).sum()
-        by_leaning = toppling * (size - drift @ directions.sway)
-        by_bowing = -2 * np.minimum(bowing, 0.0).sum()
-        if not by_leaning + by_bowing > _NOTABLE * work:
-            return None
-        sway = drift / size if by_leaning > _ROUNDING * work else directions.sway
-        return Directions(sway, np.where(bowing < -_ROUNDING * work, -1, 1) * directions.bows)
+        size = np.linalg.norm(drift, axis=1)
+        toppling = self._sway * np.abs(weights).sum(axis=1)
+        bowing = self._bowing(mode) * directions.bows * self._leverages * np.maximum(compressions, 0.0)
+        work = np.abs((loads * mode).sum(axis=(1, 2))) + toppling * size + np.abs(bowing).sum(axis=1)
+        by_leaning = toppling * (size - (drift * directions.sway).sum(axis=1))
+        by_bowing = -2 * np.minimum(bowing, 0.0).sum(axis=1)
+        sway = np.where((by_leaning > _ROUNDING * work)[:, None], drift / size[:, None], directions.sway)
+        bows = np.where(bowing < -_ROUNDING * work[:, None], -1, 1) * directions.bows
+        return Directions(sway, bows), by_leaning + by_bowing > _NOTABLE * work
 
     def _drift(self, movements: Array, weights: Array) -> Array:
         """The horizontal movement of the weights' centre."""
-        mean = weights @ movements / max(np.abs(weights).sum(), 1e-30)
-        return np.asarray(mean - (mean @ self._vertical) * self._vertical)
+        total = np.maximum(np.abs(weights).sum(axis=1, keepdims=True), 1e-30)
+        mean = (weights[:, None] @ movements)[:, 0] / total
+        return np.asarray(mean - np.outer(mean @ self._vertical, self._vertical))
 
     def _bowing(self, movements: Array) -> Array:
-        shares = (self._offsets * movements[self._nodes]).sum(axis=1)
-        return np.bincount(self._owners, shares, len(self._sizes)).astype(float)
+        return np.asarray(self._offsets @ movements.reshape(len(movements), -1).T).T
 
 
 def _bow(state: DamageState, name: str) -> float:

@@ -1,8 +1,9 @@
-"""What the solver needs of each member, for one sample: its fibres, and the limits that its elements cannot show."""
+"""The limits on each member that its elements cannot show, as functions of the variables."""
+
+import math
 
 import numpy as np
 
-from blastrel._arrays import Array
 from blastrel.structures.codes import ufc_4_023_03
 from blastrel.structures.codes.en1993_1_1 import buckling_resistance
 from blastrel.structures.frame.buckling import critical_load
@@ -10,55 +11,42 @@ from blastrel.structures.frame.damage_state import DamageState
 from blastrel.structures.frame.elements import resisting_moments
 from blastrel.structures.frame.geometry import BENDING
 from blastrel.structures.frame.nonlinear import arrays as at
-from blastrel.structures.frame.quantity import Quantity, derived, product
+from blastrel.structures.frame.quantity import Quantity, derived, least, product
 from blastrel.structures.frame.runs import standing_span
-from blastrel.structures.materials.properties import MaterialProperties
-from blastrel.structures.sections.fibres import Fibres
 
 NO_LIMIT = product(1e30)
-# Of Young's modulus. Real steel hardens ten times more, and none at all would leave a hinge's strain undetermined.
-_LEAST_HARDENING = 2e-4
-_CRUSHING_STRAIN = 0.0035  # EN 1992-1-1, table 3.1
 # Lateral-torsional buckling that takes less than this is ignored, as EN 1993-1-1, 6.3.2.2(4), allows.
 _NOTABLE_REDUCTION = 0.07
-_WEAKEST = 1.0  # Pa, for a strength or a modulus that a sample takes to zero or below
 
 
-def fibre_table(fibres: Fibres, material: MaterialProperties, is_tension_only: bool) -> Array:
-    """With the columns of `arrays`."""
-    modulus = max(material.modulus.item(), _WEAKEST)
-    strength = max(material.yield_stress.item(), _WEAKEST)
-    slope = min(max(material.hardening_modulus.item() / modulus, _LEAST_HARDENING), 0.5)
-    table = np.empty((len(fibres.area), at.FIBRE_COLUMNS))
-    table[:, at.TOP] = fibres.top
-    table[:, at.SIDE] = fibres.side
-    table[:, at.AREA] = fibres.area
-    table[:, at.KIND] = at.STEEL
-    table[:, at.MODULUS] = modulus
-    table[:, at.STRENGTH] = strength
-    table[:, at.HARDENING] = modulus * slope / (1 - slope)
-    # A weak steel cannot hold the residual stress of a normal one.
-    peak = np.abs(fibres.residual_stress).max()
-    table[:, at.INITIAL_STRAIN] = (
-        fibres.residual_stress * min(1.0, strength / 2 / max(peak, _WEAKEST)) / modulus
-    )
-    if material.concrete_strength is not None:
-        concrete = fibres.is_concrete > 0
-        concrete_strength = max(material.concrete_strength.item(), _WEAKEST)
-        table[concrete, at.KIND] = at.CONCRETE
-        table[concrete, at.STRENGTH] = concrete_strength
-        table[concrete, at.MODULUS] = 2 * concrete_strength / at.PEAK_STRAIN
-    if is_tension_only:  # it does not bend, so one fibre will do
-        area = fibres.area[fibres.is_concrete == 0].sum()
-        table = table[fibres.is_concrete == 0][:1]
-        table[0, [at.TOP, at.SIDE, at.AREA, at.KIND, at.INITIAL_STRAIN]] = (
-            0.0,
-            0.0,
-            area,
-            at.TENSION_ONLY,
-            0.0,
-        )
-    return table
+def is_a_plain_strut(state: DamageState, name: str) -> bool:
+    """Whether it is a pin-ended bar with no load along it but its own weight."""
+    member = state.model.properties[name]
+    own_weight = 1 if member.mass_per_length else 0
+    return member.member.type == "bar" and len(state.model.loads_on[name]) <= own_weight
+
+
+def bends_about_the_weak_axis(state: DamageState, name: str) -> bool:
+    """As its elements take it, in the plane of the frame or of its `web`."""
+    member = state.model.properties[name]
+    if not _buckles_alike_either_way(state, name):
+        return member.is_about_the_weak_axis("strong")
+    assert member.section
+    strong, weak = (member.section.inertia(axis).of(state.model.means) for axis in (False, True))
+    return bool(weak < strong)
+
+
+def _buckles_alike_either_way(state: DamageState, name: str) -> bool:
+    """A plane frame cannot tell which way such a strut buckles. So it is turned to buckle in the plane."""
+    model = state.model
+    member = model.properties[name]
+    struts = state.load_path.struts.get(name)
+    if not (struts and model.frame.is_plane and member.is_steel and is_a_plain_strut(state, name)):
+        return False
+    assert member.section
+    is_stocky = all(member.section.section_class(weak, 1.0) <= 2 for weak in (False, True))
+    is_held_at_its_ends = math.isclose(struts["weak"].length, model.frame.length(name))
+    return is_stocky and is_held_at_its_ends and not (struts["weak"].springs or member.member.buckling)
 
 
 def force_limits(state: DamageState, name: str) -> list[Quantity]:
@@ -70,12 +58,10 @@ def force_limits(state: DamageState, name: str) -> list[Quantity]:
     limits = [NO_LIMIT] * at.LIMIT_COLUMNS
     if member.is_tension_only:
         return limits
-    if not member.is_steel:
-        limits[at.CRUSHING] = product(_CRUSHING_STRAIN)
     if model.nonlinear.shear:
         for column, action in zip((at.STRONG_SHEAR, at.WEAK_SHEAR), BENDING, strict=True):
             limits[column] = section.shear(member.is_about_the_weak_axis(action))
-    if not member.is_steel:
+    if not member.is_steel or _buckles_alike_either_way(state, name):
         return limits
 
     assert member.squash
@@ -86,8 +72,17 @@ def force_limits(state: DamageState, name: str) -> list[Quantity]:
         sideways = derived(
             buckling_resistance, "buckling", member.squash, critical, member.imperfection("weak")
         )
-    if critical and model.frame.is_plane:
-        limits[at.BUCKLING_LOAD] = sideways
+    unseen = [sideways] if critical and model.frame.is_plane else []
+    if (
+        member.member.buckling and struts
+    ):  # the user knows of a length or a curve that the frame does not show
+        for action in BENDING:
+            if load := critical_load(model, name, action, struts[action]):
+                unseen.append(
+                    derived(buckling_resistance, "buckling", member.squash, load, member.imperfection(action))
+                )
+    if unseen:
+        limits[at.BUCKLING_LOAD] = least(unseen)
 
     share = state.load_path.compressed_shares.get(name, 0.0 if member.bending else 1.0)
     moments = resisting_moments(model, name, struts, share)

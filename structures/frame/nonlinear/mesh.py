@@ -51,7 +51,7 @@ class Mesh:
         ends: Element x 2: its nodes.
         pieces: By member.
         translations: Node x direction: its freedom, or -1.
-        freedoms: As `Elements` has them, and likewise `entries`.
+        freedoms: As `Elements` has them, but -1 where they are held; and likewise `twist_freedoms`.
     """
 
     def __init__(self, state: DamageState) -> None:
@@ -80,7 +80,7 @@ class Mesh:
         self.places = np.array(places)
         self.ends = np.array(ends, dtype=np.intp).reshape(-1, 2)
         self._number()
-        self.pattern, self.entries = pattern_of(self.freedoms, self.size)
+        self.pattern = pattern_of(np.hstack([self.freedoms, self.twist_freedoms]), self.size)
 
     def freedom(self, place: DegreeOfFreedom) -> int:
         """Of one of the frame's own nodes; -1 if it is held, or if no member reaches it."""
@@ -90,9 +90,9 @@ class Mesh:
         return int(self._rotations[node, self._frame.rotations.index(place.direction)])
 
     def node_movements(self, displacements: Array) -> Array:
-        """Node x 3."""
-        movements = np.zeros(self.places.shape)
-        movements[:, self.translation_axes] = np.append(displacements, 0.0)[self.translations]
+        """Sample x node x 3, from sample x freedom, with a last column of zeros for what is held."""
+        movements = np.zeros((len(displacements), *self.places.shape))
+        movements[:, :, self.translation_axes] = displacements[:, self.translations]
         return movements
 
     @cached_property
@@ -119,8 +119,8 @@ class Mesh:
         return spans
 
     @cached_property
-    def unit_loads(self) -> Array:
-        """Freedom x the model's loading. A lost member's own weight goes with it."""
+    def unit_loads(self) -> sparse.csr_array:
+        """Freedom x the model's loading, with a last row of zeros. A lost member's own weight goes with it."""
         lost = self._state.lost
         loads = np.zeros((self.size + 1, len(self._model.loadings)))  # the last row takes what is held
         for column, loading in zip(loads.T, self._model.loadings, strict=True):
@@ -134,7 +134,8 @@ class Mesh:
                 column[self.translations[node, self._frame.translations.index(place.direction)]] += 1.0
             else:
                 self._spread(place, column)
-        return loads[:-1]
+        loads[-1] = 0.0
+        return sparse.csr_array(loads)
 
     @cached_property
     def _loaded_joints(self) -> set[str]:
@@ -225,7 +226,8 @@ class Mesh:
             bending[element, end] = rotations
             if not frame.members[name].is_beam:  # it passes no torque to its joint, and must not spin
                 twisting[element, end] = _HELD
-        columns = [self.translations[self.ends], bending, uneven, *([] if frame.is_plane else [twisting])]
+        self.twist_freedoms = twisting.reshape(len(self.ends), -1)[:, : 0 if frame.is_plane else None]
+        columns = [self.translations[self.ends], bending, uneven]
         self.freedoms = np.hstack([column.reshape(len(self.ends), -1) for column in columns])
 
     def _joints_in_order(self) -> list[str]:

@@ -1,260 +1,175 @@
-"""Follows a frame's equilibrium path as its loads rise in proportion, until it is unstable or reaches a limit.
+"""Follows a frame's equilibrium path as its loads rise in proportion, over its peaks, until it reaches a limit.
 
-Each step prescribes the displacement through which the loads work, and finds their factor by Newton's method. That
-displacement rises for as long as the frame is stable, and also carries a step over the peak, where the stiffness matrix
-is no longer positive definite. The step is then halved until the peak, or a bifurcation, is pinned down.
+The lanes iterate together, but each takes its own steps.
 """
-
-import math
-
-import numpy as np
 
 from blastrel._arrays import Array
 from blastrel.structures.frame.nonlinear import arrays as at
-from blastrel.structures.frame.nonlinear.arrays import Elements, Pattern, Watched, compiled_together
-from blastrel.structures.frame.nonlinear.element import assemble
-from blastrel.structures.frame.nonlinear.factorisation import factorise, solve
+from blastrel.structures.frame.nonlinear import stepping
+from blastrel.structures.frame.nonlinear.arrays import (
+    Elements,
+    Newton,
+    Patience,
+    Pattern,
+    Peak,
+    Samples,
+    State,
+    Watched,
+)
+from blastrel.structures.frame.nonlinear.element import orient
+from blastrel.structures.frame.nonlinear.equilibrium import correct, dot, largest, most_used, resist
+from blastrel.structures.frame.nonlinear.factorisation import backwards, solve
+from blastrel.structures.frame.nonlinear.lanes import (
+    LaneMask,
+    everywhere,
+    in_lane,
+    kernel,
+    part,
+    spread,
+    where,
+    with_lane,
+)
+from blastrel.structures.frame.nonlinear.stepping import Progress, begin, conclude, iterate
 
-MOST_STEPS = 400
-_FIRST_STEP = 0.4  # of the displacement at first yield
 _PROBE = 1e-9  # of the loads: small enough for the response to be linear
-_MOST_ITERATIONS = 25
-# After these iterations a correction is halved towards where the energy's slope is within this share of its first.
-_FREE_ITERATIONS = 2
-_SLOPE_LEFT = 0.5
-_MOST_SEARCHES = 12
-_EASY_ITERATIONS = 5
-_GROWTH = 1.6
-_LONGEST_STEP = 0.4  # of the displacement so far
-# The energy of the unbalanced forces, over the elastic energy of the loads.
-_TOLERANCE = 1e-8
-# A peak is pinned down once the load could gain less than the first share, in a step of less than the second.
-_LEAST_GAIN = 5e-4
-_SHORT_STEP = 0.03
-_SHORTEST_STEP = 1e-4
-_OVERSHOOT = 0.03  # of a limit, within which the last step is interpolated
-_CONVERGED_STABLE, _CONVERGED_UNSTABLE, _DIVERGED = range(3)
+# What a lane does after an iteration. From _RESTART on it starts a step, and each also does what the one before does.
+_SEARCH, _CORRECT, _RESTART, _ADVANCE, _CLIMB = range(5)
 
 
-@compiled_together
-def linear_response(
-    pattern: Pattern, elements: Elements, fibres: Array, springs: Array, loads: Array, dimension: int
-) -> Array:
-    """The displacements under these loads, at the initial stiffness."""
-    at_rest = np.zeros(len(loads))
-    plastic_strains = np.zeros(_state_count(elements))
-    matrix = np.zeros(len(pattern.rows))
-    unbalanced = np.zeros(len(loads))
-    _stiffen(
-        pattern,
-        elements,
-        fibres,
-        springs,
-        dimension,
-        at_rest,
-        plastic_strains,
-        plastic_strains.copy(),
-        unbalanced,
-        matrix,
-    )
-    factorise(pattern, matrix, unbalanced)
-    displacements = np.zeros(len(loads))
-    solve(pattern, matrix, loads, displacements)
-    return displacements
-
-
-@compiled_together
+@kernel
 def follow(
     pattern: Pattern,
     elements: Elements,
-    fibres: Array,
-    springs: Array,
-    loads: Array,
-    dimension: int,
     watched: Watched,
+    samples: Samples,
+    state: State,
+    newton: Newton,
+    peak: Peak,
+    progress: Progress,
+    points: Array,
     highest_factor: float,
-) -> tuple[Array, Array, Array, Array, int]:
-    """Returns the path, the displacements, factorised stiffness and plastic strains at its end, and how it ends.
+    patience: Patience,
+) -> None:
+    """Writes each lane's `progress` and `peak`, and its `points`: the work of the unit loads, and their factor.
 
-    The path has a row for each point: the work of the unit loads, and their factor.
+    With a `highest_factor` of zero it stays at rest, and writes only the factors of its stiffness there.
     """
-    size = len(loads)
-    path = np.zeros((MOST_STEPS + 1, 2))
-    displacements = np.zeros(size)
-    trial = np.zeros(size)
-    trial_tangent = np.zeros(size)
-    plastic_strains = np.zeros(_state_count(elements))
-    new_plastic_strains = np.zeros(len(plastic_strains))
-    matrix = np.zeros(len(pattern.rows))
-    stable_matrix = np.zeros(len(pattern.rows))
-    forces = np.zeros(size)
-    correction = np.zeros(size)
-    work = np.zeros(size)
-
-    tangent = linear_response(pattern, elements, fibres, springs, loads, dimension)
-    compliance = _dot(loads, tangent)
-    for row in range(size):
-        trial[row] = _PROBE * tangent[row]
-    _, yielding = _stiffen(
-        pattern,
-        elements,
-        fibres,
-        springs,
-        dimension,
-        trial,
-        plastic_strains,
-        new_plastic_strains,
-        forces,
-        matrix,
-    )
-    yielding = max(yielding, _watched_utilisation(watched, trial), _PROBE / highest_factor)
-    step = first_step = _FIRST_STEP * compliance * _PROBE / yielding
-
-    count = 0
-    utilisation = 0.0
-    ending = at.NOT_CONVERGED
-    while count < MOST_STEPS and step > 0:
-        travel = path[count, 0]
-        gain = step / _dot(loads, tangent)
-        factor = path[count, 1] + gain
-        for row in range(size):
-            trial[row] = displacements[row] + gain * tangent[row]
-
-        outcome = _DIVERGED
-        iterations = 0
-        reached = 0.0
-        searches = 0
-        descent = share = too_short = too_long = 0.0
-        while iterations < _MOST_ITERATIONS:
-            reached, _ = _stiffen(
-                pattern,
-                elements,
-                fibres,
-                springs,
-                dimension,
-                trial,
-                plastic_strains,
-                new_plastic_strains,
-                forces,
-                matrix,
-            )
-            # Fibres that yield and unload by turns make full corrections go round in a circle. So one that goes far
-            # past the least energy along its line is cut back. The loads do no work along it.
-            slope = _dot(correction, forces)
-            is_far = slope > _SLOPE_LEFT * descent or (searches > 0 and slope < -_SLOPE_LEFT * descent)
-            if descent > 0 and is_far and iterations > _FREE_ITERATIONS and searches < _MOST_SEARCHES:
-                searches += 1
-                if slope > 0:
-                    too_long = share
-                else:
-                    too_short = share
-                middle = (too_short + too_long) / 2
-                for row in range(size):
-                    trial[row] += (middle - share) * correction[row]
-                share = middle
-                continue
-            iterations += 1
-            is_stable = factorise(pattern, matrix, work)
-            for row in range(size):
-                forces[row] = factor * loads[row] - forces[row]
-            solve(pattern, matrix, forces, correction)
-            solve(pattern, matrix, loads, trial_tangent)
-            change = -_dot(loads, correction) / _dot(loads, trial_tangent)
-            error = 0.0
-            for row in range(size):
-                correction[row] += change * trial_tangent[row]
-                error += abs(correction[row] * (forces[row] + change * loads[row]))
-            error += change**2 * compliance
-            if not error < math.inf:
-                break
-            if error < _TOLERANCE * factor**2 * compliance:
-                outcome = _CONVERGED_STABLE if is_stable else _CONVERGED_UNSTABLE
-                break
-            descent = _dot(correction, forces)
-            searches = 0
-            too_short = 0.0
-            share = 1.0
-            factor += change
-            for row in range(size):
-                trial[row] += correction[row]
-
-        if outcome != _CONVERGED_STABLE or factor < path[count, 1]:
-            is_at_the_peak = gain < _LEAST_GAIN * path[count, 1] and step < _SHORT_STEP * travel
-            if outcome != _DIVERGED and is_at_the_peak:
-                ending = at.UNSTABLE
-                break
-            if step < _SHORTEST_STEP * max(travel, _SHORTEST_STEP * first_step):
-                ending = at.UNSTABLE if outcome != _DIVERGED else at.NOT_CONVERGED
-                break
-            step /= 2 if outcome != _DIVERGED else 3
+    orient(elements, samples, state)
+    _put_at_rest(state, newton, peak)
+    first_watched = at.CHECKS * len(samples.limits)
+    factor = spread(0.0)
+    compliance = spread(0.0)
+    sweep = 0
+    while True:
+        utilisation, governing, yielding = resist(pattern, elements, samples, state)
+        rise = dot(newton.direction, state.forces)
+        found = correct(pattern, state, newton, samples.loads, factor)
+        moved, row = most_used(watched, samples.watched, state.trial)
+        governing = where(moved > utilisation, first_watched + row, governing)
+        utilisation = max(utilisation, moved)
+        sweep += 1
+        if sweep == 1:  # at rest, which gives the linear response
+            if highest_factor == 0:
+                return
+            compliance = 1 / found.slope
+            backwards(pattern, state.matrix, newton.trial_tangent)
+            for freedom in range(len(state.trial) - 1):
+                newton.tangent[freedom] = newton.trial_tangent[freedom]
+                state.trial[freedom] = _PROBE * compliance * newton.tangent[freedom]
             continue
 
-        reached = max(reached, _watched_utilisation(watched, trial), factor / highest_factor)
-        share = (1 - utilisation) / (reached - utilisation) if reached > 1 else 1.0
-        if reached > 1 + _OVERSHOOT and step > _SHORTEST_STEP * travel:
-            step *= min(share * (1 + _OVERSHOOT / 2), 0.9)
-            continue
-        count += 1
-        path[count, 0] = travel + share * step
-        path[count, 1] = path[count - 1, 1] + share * (factor - path[count - 1, 1])
-        for row in range(size):
-            displacements[row] += share * (trial[row] - displacements[row])
-        matrix, stable_matrix = stable_matrix, matrix
-        plastic_strains, new_plastic_strains = new_plastic_strains, plastic_strains
-        if reached >= 1:
-            ending = at.LIMIT_REACHED
+        actions = spread(0.0)
+        moves = spread(0.0)
+        size = largest(newton.correction)
+        reach = largest(newton.tangent)
+        for lane in range(at.LANES):
+            own = progress[lane]
+            action = _RESTART
+            if sweep == 2:  # just off rest, which shows how far that response holds
+                nearest = max(in_lane(max(yielding, utilisation), lane) / _PROBE, 1 / highest_factor)
+                begin(own, in_lane(compliance, lane), 1 / nearest, len(elements.ends))
+            elif own.ending == at.NOT_ENDED:
+                is_stable = in_lane(found.is_stable, lane) > 0
+                change = in_lane(found.change, lane)
+                outcome = iterate(
+                    own,
+                    in_lane(rise, lane),
+                    change,
+                    in_lane(found.descent, lane),
+                    is_stable,
+                    in_lane(size, lane),
+                    in_lane(reach, lane),
+                )
+                used = max(in_lane(utilisation, lane), own.trial_factor / highest_factor)
+                if outcome == stepping.SEARCH:
+                    action = _SEARCH
+                elif outcome == stepping.CORRECT:
+                    action = _CORRECT
+                elif conclude(own, outcome, in_lane(found.slope, lane), used, patience, points[lane]):
+                    own.governing = int(in_lane(governing, lane))
+                    action = _CLIMB if own.factor == own.greatest else _ADVANCE
+            move = own.move if action < _RESTART else own.step if own.ending == at.NOT_ENDED else 0.0
+            actions = with_lane(actions, lane, action)
+            moves = with_lane(moves, lane, move)
+            factor = with_lane(factor, lane, own.trial_factor)
+
+        if not everywhere(actions < _ADVANCE):
+            backwards(pattern, state.matrix, newton.trial_tangent)
+            _advance(elements, state, newton, peak, actions >= _ADVANCE, actions == _CLIMB)
+        if everywhere((actions >= _RESTART) & (moves == 0)):
             break
-        utilisation = reached
-        tangent, trial_tangent = trial_tangent, tangent
-        if iterations <= _EASY_ITERATIONS:
-            step = min(_GROWTH * step, max(_LONGEST_STEP * path[count, 0], step))
-    return path[: count + 1], displacements, stable_matrix, plastic_strains, ending
+        for freedom in range(len(state.trial) - 1):
+            direction = where(actions == _CORRECT, newton.correction[freedom], newton.direction[freedom])
+            newton.direction[freedom] = where(actions >= _RESTART, 0.0, direction)
+            predicted = newton.settled[freedom] + moves * newton.tangent[freedom]
+            state.trial[freedom] = where(
+                actions >= _RESTART, predicted, state.trial[freedom] + moves * direction
+            )
 
 
-@compiled_together
-def _stiffen(
-    pattern: Pattern,
-    elements: Elements,
-    fibres: Array,
-    springs: Array,
-    dimension: int,
-    displacements: Array,
-    plastic_strains: Array,
-    new_plastic_strains: Array,
-    forces: Array,
-    matrix: Array,
-) -> tuple[float, float]:
-    """Writes the internal `forces` and the stiffness `matrix` of the springs and the elements, as `assemble` does."""
-    for entry in range(len(matrix)):
-        matrix[entry] = 0.0
-    for row in range(len(forces)):
-        matrix[pattern.starts[row]] = springs[row]
-        forces[row] = springs[row] * displacements[row]
-    return assemble(
-        elements, fibres, dimension, displacements, plastic_strains, new_plastic_strains, forces, matrix
-    )
+@kernel
+def respond_linearly(pattern: Pattern, factors: Array, vector: Array) -> None:
+    """Turns loads into displacements, in place."""
+    solve(pattern, factors, vector)
 
 
-@compiled_together
-def _state_count(elements: Elements) -> int:
-    return int(elements.states[-1] + 2 * (elements.fibres[-1, 1] - elements.fibres[-1, 0]))
+@part
+def _put_at_rest(state: State, newton: Newton, peak: Peak) -> None:
+    for freedom in range(len(state.trial)):
+        state.trial[freedom] = newton.settled[freedom] = newton.direction[freedom] = 0.0
+        peak.displacements[freedom] = 0.0
+    for fibre in range(len(state.plastic_strains)):
+        state.plastic_strains[fibre] = 0.0
+    for element in range(len(peak.flow)):
+        state.has_flowed[element, 0] = state.has_flowed[element, 1] = False
+        peak.flow[element] = 0.0
 
 
-@compiled_together
-def _watched_utilisation(watched: Watched, displacements: Array) -> float:
-    highest = 0.0
-    for row in range(len(watched.freedoms)):
-        total = 0.0
-        for column in range(watched.freedoms.shape[1]):
-            if watched.freedoms[row, column] >= 0:
-                total += watched.weights[row, column] * displacements[watched.freedoms[row, column]]
-        highest = max(highest, abs(total))
-    return highest
-
-
-@compiled_together
-def _dot(first: Array, second: Array) -> float:
-    total = 0.0
-    for row in range(len(first)):
-        total += first[row] * second[row]
-    return total
+@part
+def _advance(
+    elements: Elements, state: State, newton: Newton, peak: Peak, advances: LaneMask, climbs: LaneMask
+) -> None:
+    """Makes the trial the last step of the lanes that advance, and the peak of those that climb."""
+    for freedom in range(len(state.trial) - 1):
+        settled = state.trial[freedom] + newton.correction[freedom]
+        newton.settled[freedom] = where(advances, settled, newton.settled[freedom])
+        newton.tangent[freedom] = where(advances, newton.trial_tangent[freedom], newton.tangent[freedom])
+        peak.displacements[freedom] = where(climbs, settled, peak.displacements[freedom])
+    for entry in range(len(state.matrix)):
+        peak.factors[entry] = where(climbs, state.matrix[entry], peak.factors[entry])
+    for element in range(len(peak.flow)):
+        kind = elements.sections[element]
+        steel_count = elements.fibres[kind, 1] - elements.fibres[kind, 0]
+        count = elements.fibres[kind, 2] - elements.fibres[kind, 0]
+        flow = spread(0.0)
+        for point in range(2):
+            if not state.is_flowing[element, point]:
+                continue
+            own = elements.states[element, point]
+            for index in range(count):
+                strain = where(advances, state.trial_strains[own + index], state.plastic_strains[own + index])
+                state.plastic_strains[own + index] = strain
+                if index < steel_count:
+                    flow = max(flow, abs(strain))
+            state.has_flowed[element, point] = count > steel_count or not everywhere(flow == 0)
+        peak.flow[element] = where(climbs, flow, peak.flow[element])

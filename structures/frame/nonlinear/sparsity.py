@@ -6,8 +6,8 @@ from blastrel._arrays import Indices
 from blastrel.structures.frame.nonlinear.arrays import Pattern
 
 
-def pattern_of(freedoms: Indices, size: int) -> tuple[Pattern, Indices]:
-    """The pattern for elements with these `freedoms`, one a row; and each element's entries, as `Elements` has them."""
+def pattern_of(freedoms: Indices, size: int) -> Pattern:
+    """For elements with these `freedoms`, one a row, of which those that are held are -1."""
     below: list[set[int]] = [set() for _ in range(size)]
     for of_the_element in freedoms.tolist():
         free = {freedom for freedom in of_the_element if freedom >= 0}
@@ -34,7 +34,20 @@ def pattern_of(freedoms: Indices, size: int) -> tuple[Pattern, Indices]:
         row_ends=starts[column_of[row_entries] + 1],
         row_diagonals=starts[column_of[row_entries]],
     )
-    row = freedoms[:, :, None]
-    column_freedom = freedoms[:, None, :]
-    entries = np.searchsorted(column_of * size + rows, column_freedom * size + row)
-    return pattern, np.where((column_freedom >= 0) & (row >= column_freedom), entries, -1)
+    return Pattern(*map(unsigned, pattern))
+
+
+def entries_of(pattern: Pattern, freedoms: Indices) -> Indices:
+    """For the lower triangle of the matrix on each row of `freedoms`, as `Elements` has them."""
+    size = len(pattern.starts) - 1
+    pairs = freedoms[:, np.array(np.tril_indices(freedoms.shape[1]))]
+    rows = pairs.max(axis=1)
+    columns = pairs.min(axis=1)
+    column_of = np.repeat(np.arange(size), np.diff(pattern.starts))
+    entries = np.searchsorted(column_of * size + pattern.rows, columns * size + rows)
+    return unsigned(np.where(columns >= 0, entries, len(pattern.rows)))
+
+
+def unsigned(indices: Indices) -> Indices:
+    """As the kernels want them: numba checks a signed index for being negative, each time that it is used."""
+    return np.ascontiguousarray(indices, dtype=np.uint32)

@@ -1,0 +1,129 @@
+"""The nonlinear solves of one state of damage, which give the same whatever has been solved before."""
+
+from collections import Counter
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from blastrel._arrays import Array
+from blastrel.structures.frame.collapse.first_order import FirstOrder
+from blastrel.structures.frame.collapse.learnt import LearntFactor, explore
+from blastrel.structures.frame.damage_state import DamageState
+from blastrel.structures.frame.model import StructureModel
+from blastrel.structures.frame.nonlinear.arrays import Patience
+from blastrel.structures.frame.nonlinear.ending import Ending
+from blastrel.structures.frame.nonlinear.energy import sudden_load_factor
+from blastrel.structures.frame.plastic.programme import HIGHEST_FACTOR
+from blastrel.structures.values import Values
+
+if TYPE_CHECKING:
+    from blastrel.structures.frame.nonlinear.analysis import EquilibriumPath, NonlinearAnalysis
+
+# Samples times elements that are solved in one go, which bounds the memory.
+_ELEMENTS_AT_ONCE = 20_000
+# So deep or so long a dip is seldom made up for, unless a bar has buckled and another is yet to yield. The energy that
+# arrests a sudden loss still grows along it.
+_PATIENCE = Patience(lowest_share=0.85, longest_fall=1.5)
+_PATIENCE_WITH_BARS = Patience(lowest_share=0.85)
+_PATIENCE_IN_A_SUDDEN_LOSS = Patience(lowest_share=0.75)
+_MOST_KEPT = 64  # states
+_NEAR_FAILURE = (0.8, 1.25)
+
+
+class Explored(NamedTuple):
+    """What a state's first solves have shown: its load factor, and what ended them all and those near failure."""
+
+    learnt: LearntFactor
+    endings: Counter[Ending]
+    endings_near_failure: Counter[Ending]
+
+
+class Solves:
+    """Tables are sample x variable."""
+
+    def __init__(self, state: DamageState) -> None:
+        self._state = state
+        self.names = list(state.model.scatter.variables)
+        self.is_unstable = FirstOrder(state).is_unstable
+        self._is_sudden = bool(state.lost) and state.model.nonlinear.finds_the_sudden_loss
+        members = state.model.members.values()
+        has_bars = any(member.type == "bar" or len(member.releases) == 2 for member in members)
+        self._patience = _PATIENCE_WITH_BARS if has_bars else _PATIENCE
+        if self._is_sudden:
+            self._patience = _PATIENCE_IN_A_SUDDEN_LOSS
+
+    @cached_property
+    def analysis(self) -> "NonlinearAnalysis":
+        return _analysis(self._state)
+
+    @property
+    def can_move(self) -> bool:
+        """Whether there is anything to solve."""
+        return not self.is_unstable and bool(self._state.load_path.standing) and bool(self.analysis.mesh.size)
+
+    def load_factors(self, table: Array, on_variable_loads: float = 1.0) -> tuple[Array, list[Ending]]:
+        """With any sudden loss allowed for; and what sets each."""
+        if not self.can_move:  # if it is stable, it has no load that is not on a support
+            return np.full(len(table), 0.0 if self.is_unstable else HIGHEST_FACTOR), [Ending("peak")] * len(
+                table
+            )
+        size = max(_ELEMENTS_AT_ONCE // len(self.analysis.mesh.ends) // 4, 1) * 4
+        factors = np.empty(len(table))
+        endings = []
+        for first in range(0, len(table), size):
+            rows = table[first : first + size]
+            factors[first : first + size], ended = self._solved(
+                dict(zip(self.names, rows.T, strict=True)), len(rows), on_variable_loads
+            )
+            endings += ended
+        return factors, endings
+
+    def path(self, values: Values, lowest_share: float | None = None) -> "EquilibriumPath | None":
+        """The static one of this one sample, if it has one: as far as a solve goes, or to this share of its peak."""
+        patience = self._patience if lowest_share is None else Patience(float(lowest_share))
+        return self.analysis.path(values, patience) if self.can_move else None
+
+    @cached_property
+    def explored(self) -> Explored:
+        model = self._state.model
+        endings: Counter[Ending] = Counter()
+        near_failure: Counter[Ending] = Counter()
+        low, high = _NEAR_FAILURE
+
+        def solve(table: Array) -> Array:
+            factors, ended = self.load_factors(table)
+            endings.update(ended)
+            near_failure.update(
+                each for each, factor in zip(ended, factors, strict=True) if low < factor < high
+            )
+            return factors
+
+        return Explored(
+            explore(model.scatter, solve, np.random.default_rng(model.seed)), endings, near_failure
+        )
+
+    def _solved(self, values: Values, count: int, on_variable_loads: float) -> tuple[Array, list[Ending]]:
+        state = self._state
+        paths = self.analysis.paths(values, count, on_variable_loads, self._patience)
+        if not self._is_sudden:
+            return paths.limit_loads / state.dynamic_factor(values), paths.endings
+        compliance = _intact_analysis(state.model).compliance(values, count, on_variable_loads)
+        return sudden_load_factor(paths.work, paths.factors, compliance), paths.endings
+
+
+@lru_cache(maxsize=_MOST_KEPT)
+def solves_of(state: DamageState) -> Solves:
+    """The same object for the same state, so that scenarios share its mesh and its first solves."""
+    return Solves(state)
+
+
+@lru_cache(maxsize=2)
+def _intact_analysis(model: StructureModel) -> "NonlinearAnalysis":
+    return _analysis(DamageState(model, frozenset(), ()))
+
+
+def _analysis(state: DamageState) -> "NonlinearAnalysis":
+    from blastrel.structures.frame.nonlinear.analysis import NonlinearAnalysis  # numba is slow to import
+
+    return NonlinearAnalysis(state)
