@@ -1,13 +1,17 @@
 """Nonlinear collapse beside OpenSees, and its learnt load factor beside one solve a sample. Run it on one thread."""
 
+import itertools
 import json
 import os
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
+from column_removal import SPECIMENS
 from generated_frames import KINDS, as_study, frame
 from pages import chosen, hardware, publish, table
 from scipy import special
@@ -15,24 +19,31 @@ from scipy import special
 from blastrel.pipeline.model.event import ScenarioLimitState
 from blastrel.pipeline.model.loading import load_study
 from blastrel.pipeline.model.simulation import simulate_event
+from blastrel.pipeline.model.structure import damage_states_of
 
 PAGE = "nonlinear-validation"
 # The oracle's elements a member and growth a step, from which the fastest that is accurate enough is timed.
 SETTINGS = [(elements, growth) for elements in (2, 4, 6, 10) for growth in (0.4, 0.15, 0.06)]
+FRAMES_TIMED = 3  # of each kind
+BATCH = 32
 LEAST_ERROR = 0.01
-SOLVES = 1000
+SOLVES = 6000
 LEARNT_KINDS = (
     ["plane steel"] * 4 + ["braced steel"] * 2 + ["plane concrete"] * 2 + ["space steel", "space concrete"]
 )
 
 
-def opensees_limit(structure, *settings):
+def oracle():
     sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "oracles"))
     import frame_oracle
 
     frame_oracle.ops.logFile(os.devnull, "-noEcho")
+    return frame_oracle
+
+
+def opensees_limit(structure, *settings):
     try:
-        return frame_oracle.limit_load(structure, *settings)
+        return oracle().limit_load(structure, *settings)
     except RuntimeError:
         return np.nan
 
@@ -45,8 +56,8 @@ def event_of(content):
     return ScenarioLimitState(study, None), study
 
 
-def solver(structure):
-    state = event_of(as_study(structure))[0].state(())
+def solver(structure, lost=()):
+    state = damage_states_of(event_of(as_study(structure))[1]).without(frozenset(lost))
     return lambda: state.exact_load_factor({}, 1).item()
 
 
@@ -80,36 +91,105 @@ def capacity():
     )
 
 
+def measured():
+    rows = []
+    for name, build in SPECIMENS.items():
+        specimen = build()
+        peaks = [specimen.predicted_peak(limit) for limit in (specimen.rotation_at_failure, None)]
+        figures = [f"{peak / 1000:.0f} kN, {100 * (peak / specimen.peak - 1):+.0f} %" for peak in peaks]
+        rows.append([name, f"{specimen.peak / 1000:.0f} kN", f"{specimen.rotation_at_failure:.3f}", *figures])
+    headings = ("Test", "Measured peak", "Its rotation", "With that `rotation_limit`", "With the default")
+    publish(PAGE, "measured", table(headings, rows))
+
+
+def sudden():
+    rows = []
+    for seed, (limit, column) in itertools.product(range(5), [(0.03, "cN010"), (0.08, "cN110")]):
+        structure = frame("plane steel", seed) | {"rotation_limit": limit}
+        structure["supports"] = dict.fromkeys(structure["supports"], "fixed")
+        ours = solver(structure, [column])()
+        static = solver(structure | {"dynamic_factor": 1}, [column])()
+        theirs = oracle().sudden_load_factor(structure, column)
+        is_inner = column == "cN110" and "N200" in structure["nodes"]
+        figures = (f"{figure:.3f}" for figure in (static, ours, theirs, ours / theirs))
+        rows.append([len(structure["members"]), "inner" if is_inner else "outer", limit, *figures])
+        print(rows[-1], flush=True)
+    headings = (
+        "Members",
+        "Column lost",
+        "Rotation limit",
+        "Static",
+        "Energy balance",
+        "Time stepping",
+        "Ratio",
+    )
+    publish(PAGE, "sudden", table(headings, rows))
+
+
+def opensees_time(structure, converged, error):
+    """The least, among the settings that come as near to the `converged` load; and its elements a member.
+
+    It counts only what is spent inside OpenSees, and so not the oracle's own Python.
+    """
+    module = oracle()
+    real = module.ops
+    spent = [0.0]
+
+    def clocked(function):
+        def call(*arguments):
+            start = time.perf_counter()
+            result = function(*arguments)
+            spent[0] += time.perf_counter() - start
+            return result
+
+        return call
+
+    names = [name for name in dir(real) if callable(getattr(real, name)) and not name.startswith("_")]
+    module.ops = SimpleNamespace(**{name: clocked(getattr(real, name)) for name in names})
+    runs = []
+    for settings, lowest_share in itertools.product(SETTINGS, (1.0, 0.85)):
+        spent[0] = 0.0
+        found = opensees_limit(structure, *settings, 1, lowest_share)
+        miss = np.nan_to_num(abs(found / converged - 1), nan=1.0)
+        runs.append((max(miss, error, LEAST_ERROR), spent[0], settings[0]))
+    module.ops = real
+    return min(runs)[1:]
+
+
 def speed():
     rows = []
-    for kind in KINDS:
-        structure = frame(kind, 0)
+    for kind, seed in itertools.product(KINDS, range(FRAMES_TIMED)):
+        structure = frame(kind, seed)
         solve = solver(structure)
-        ours, factor = min(timed(solve) for _ in range(5))
+        alone, factor = min(timed(solve) for _ in range(5))
+        event, _ = event_of(random_study(kind, seed, 1.0))
+        points = np.random.default_rng(seed).standard_normal((BATCH, event.joint.dimension))
+        batch = partial(event.state(()).exact_load_factor, event.joint.from_normal(points), BATCH)
+        ours = min(timed(batch)[0] for _ in range(3)) / BATCH
         converged = opensees_limit(structure, 16, 0.03)
         error = factor / converged - 1
-        runs = [(*timed(opensees_limit, structure, *settings, 1), settings) for settings in SETTINGS]
-        theirs, found, settings = min(
-            (run for run in runs if abs(run[1] / converged - 1) <= max(abs(error), LEAST_ERROR)),
-            default=runs[-1],
-        )
+        theirs, elements = opensees_time(structure, converged, abs(error))
+        times = (f"{1000 * seconds:.{digits}f}" for seconds, digits in ((ours, 2), (alone, 1), (theirs, 0)))
         rows.append(
-            [
-                f"{kind}, {len(structure['members'])} members",
-                f"{1000 * ours:.1f} ms, {100 * error:+.1f} %",
-                f"{1000 * theirs:.0f} ms, {100 * (found / converged - 1):+.1f} %",
-                settings[0],
-                f"{theirs / ours:.1f}",
-            ]
+            [f"{kind}, {len(structure['members'])}", f"{100 * error:+.1f} %", *times, elements, theirs / ours]
         )
+        print(rows[-1], flush=True)
+    ratios = np.array([row.pop() for row in rows])
     headings = (
-        "Frame",
-        "blastrel: time, error",
-        "OpenSeesPy: time, error",
-        "Its elements a member",
+        "Frame, members",
+        "Error",
+        "A sample, ms",
+        "Alone, ms",
+        "OpenSees, ms",
+        "Its elements",
         "Times as fast",
     )
-    publish(PAGE, "speed", table(headings, rows), f"{hardware()}.")
+    publish(
+        PAGE,
+        "speed",
+        table(headings, [[*row, f"{ratio:.0f}"] for row, ratio in zip(rows, ratios, strict=True)]),
+        f"The geometric mean is {np.exp(np.log(ratios).mean()):.0f} times. {hardware()}.",
+    )
 
 
 def random_study(kind, seed, scale):
@@ -183,5 +263,5 @@ def learning():
 
 
 if __name__ == "__main__":
-    for part in chosen(__doc__, capacity, speed, learning):
+    for part in chosen(__doc__, capacity, measured, sudden, speed, learning):
         part()

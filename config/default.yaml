@@ -33,8 +33,8 @@ components:
   column C: {<<: *inner, member: c1}
   column D: {<<: *corner, member: d1}
 
+# Every member has a section, so collapse is nonlinear, and a column's loss is sudden.
 structure:
-  dynamic_factor: 1.3       # on all loads, once a member is lost
   nodes:
     {A0: [0, 0], B0: [7.5, 0], C0: [15, 0], D0: [22.5, 0],
      A1: [0, 4], B1: [7.5, 4], C1: [15, 4], D1: [22.5, 4],

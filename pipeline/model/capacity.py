@@ -3,22 +3,28 @@
 from dataclasses import replace
 
 from blastrel.pipeline.model.structure import damage_states_of
-from blastrel.pipeline.results.system import Capacity, LoadFactors, Screening
+from blastrel.pipeline.results.system import Capacity, LoadFactors, NonlinearCollapse, Screening
 from blastrel.pipeline.study.schema import Study
 from blastrel.reliability.methods import estimate_joint
+from blastrel.reliability.result import Estimate
 from blastrel.reliability.variables.joint import JointDistribution
 from blastrel.structures.frame.collapse.collapse_model import CollapseModel
+from blastrel.structures.frame.collapse.nonlinear import Nonlinear
 from blastrel.structures.frame.damage_states import DamageStates
 from blastrel.structures.frame.lateral import with_nothing_assumed
+from blastrel.structures.frame.nonlinear.ending import Ending
 from blastrel.structures.frame.stability import critical_load_factor, second_order_factor
+from blastrel.structures.sections.reinforced import ReinforcedSection
 from blastrel.structures.values import sample_count
 
 _QUICK_CALLS = 2000
+_CALLS_A_STATE = 4000
+_OFTEN = 0.05  # of the solves near failure
 # So that screening does not outlast the study: with more members, a frame gets no nonlinear solve; and with more yield
 # conditions to learn mechanisms among, or more variables to learn a load factor over, it gets no beta.
 _MOST_MEMBERS = 400
 _MOST_YIELD_CONDITIONS = 500
-_MOST_VARIABLES = 20
+_MOST_VARIABLES = 60
 
 
 def load_factors(study: Study, lost: frozenset[str] = frozenset()) -> LoadFactors:
@@ -27,12 +33,12 @@ def load_factors(study: Study, lost: frozenset[str] = frozenset()) -> LoadFactor
     states = damage_states_of(study)
     collapse = states.fresh(lost)
     joint: JointDistribution | None = study.joint(study.structure).at_midpoints()
-    if len(states.first_order(lost).checks) > _MOST_YIELD_CONDITIONS:
+    if collapse.is_first_order and len(states.first_order(lost).checks) > _MOST_YIELD_CONDITIONS:
         joint = None
     taken = _capacity(collapse, joint)
     unrestrained = None
     if model := with_nothing_assumed(states.model):
-        unrestrained = _capacity(DamageStates(model, study.structure.model_of_collapse).without(lost), joint)
+        unrestrained = _capacity(DamageStates(model, states.collapse_model).without(lost), joint)
     nonlinear = None
     rough = None
     if collapse.is_first_order:
@@ -47,6 +53,42 @@ def load_factors(study: Study, lost: frozenset[str] = frozenset()) -> LoadFactor
         load_factor=taken.load_factor,
         critical_load_factor=critical_load_factor(collapse.state),
         screening=Screening(taken=taken, nonlinear=nonlinear, second_order=rough, unrestrained=unrestrained),
+        nonlinear=_explained(collapse, states) if isinstance(collapse, Nonlinear) else None,
+    )
+
+
+def collapse_of(study: Study, lost: frozenset[str]) -> Estimate:
+    """A short simulation of the structure without these members, from a fresh model."""
+    joint = study.joint(study.structure).at_midpoints()
+    collapse = damage_states_of(study).fresh(lost)
+    estimate = _estimated(collapse, joint, "auto", _CALLS_A_STATE)
+    if estimate.status != "bound":
+        return estimate
+    # So few samples give a bound that would swamp a sum of rare events.
+    by_form = _estimated(collapse, joint, "form", _CALLS_A_STATE)
+    return by_form if by_form.status != "not_converged" and by_form.pf < estimate.pf else estimate
+
+
+def _explained(collapse: Nonlinear, states: DamageStates) -> NonlinearCollapse:
+    model = states.model
+    path = collapse.solves.path(model.means)
+    ending = path.ending if path else Ending("peak")
+    governing = [ending]
+    if path and collapse.solves.names:
+        near_failure = collapse.solves.explored.endings_near_failure
+        governing += [each for each, count in near_failure.items() if count > _OFTEN * near_failure.total()]
+    sheared = dict.fromkeys(each.place for each in governing if each.cause == "shear" and each.place)
+    sections = {name: model.members[name].section for name in sheared}
+    first_order = states.fresh_first_order(collapse.state.lost).exact_load_factor(model.means, 1)
+    return NonlinearCollapse(
+        cause=ending.cause,
+        place=ending.place,
+        first_order_load_factor=first_order.item(),
+        unlinked_in_shear=[
+            name
+            for name, section in sections.items()
+            if isinstance(section, ReinforcedSection) and not section.links
+        ],
     )
 
 
@@ -55,7 +97,11 @@ def _capacity(collapse: CollapseModel, joint: JointDistribution | None) -> Capac
     load_factor = collapse.exact_load_factor(model.means, 1).item()
     if joint is None or not 0 < joint.dimension <= _MOST_VARIABLES:
         return Capacity(load_factor=load_factor)
-    estimate = estimate_joint(
-        lambda values: collapse.margin(values, sample_count(values)), joint, "auto", _QUICK_CALLS, model.seed
+    return Capacity(load_factor=load_factor, failure=_estimated(collapse, joint, "auto", _QUICK_CALLS))
+
+
+def _estimated(collapse: CollapseModel, joint: JointDistribution, method: str, calls: int) -> Estimate:
+    seed = collapse.state.model.seed
+    return estimate_joint(
+        lambda values: collapse.margin(values, sample_count(values)), joint, method, calls, seed
     )
-    return Capacity(load_factor=load_factor, failure=estimate)

@@ -1,6 +1,8 @@
 """The probabilities of the disjoint damage states of a scenario."""
 
 import math
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +19,8 @@ from blastrel.reliability.variables.joint import LimitState, Values
 # No further loss is looked for once it is this much rarer than the first.
 _NEGLIGIBLE = 1e-9
 _MOST_CALLS = 8000  # the states explain, and need less precision than what decides
+_CALLS_TOGETHER = 4000
+_ALL_BUT_CERTAIN = 0.98
 
 
 class DamageProbabilities(NamedTuple):
@@ -56,6 +60,32 @@ def damage_states(event: ScenarioLimitState, analysis: Analysis) -> DamageProbab
                 interval = interval_about(min(probability, 1.0), error / probability)
                 states[names] = Estimate(min(probability, 1.0), interval, calls, DIRECT, at_least.status)
     return DamageProbabilities(states, 0.0, total_calls)
+
+
+def collapse_given(
+    event: ScenarioLimitState, lost: tuple[str, ...], state: Estimate, collapse: Estimate, analysis: Analysis
+) -> Estimate:
+    """The probability of collapse, given that just these components are lost.
+
+    Weak steel, or a heavy load, may both fail a column and bring down what is left. The two are then simulated
+    together, which makes collapse likelier given the damage than it is in the damaged structure alone.
+
+    Args:
+        event: The scenario.
+        lost: The components.
+        state: The probability of that.
+        collapse: That of the structure without their members.
+        analysis: The study's settings.
+    """
+    if max(state.pf, collapse.pf) > _ALL_BUT_CERTAIN or not event.links_damage_to_collapse:
+        return collapse
+    calls = min(analysis.max_calls, _CALLS_TOGETHER)
+    joint = event.joint.at_midpoints()
+    both = estimate_joint(partial(event.margin_of_a_state, lost), joint, DIRECT, calls, analysis.seed)
+    if both.status != "ok" or both.interval is None:
+        return collapse
+    low, pf, high = (min(each / state.pf, 1.0) for each in (both.interval[0], both.pf, both.interval[1]))
+    return replace(both, pf=pf, interval=(low, high), details={}, _sample=None)
 
 
 def _complement(estimate: Estimate) -> Estimate:

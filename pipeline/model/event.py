@@ -65,6 +65,14 @@ class ScenarioLimitState:
         return self.state(()).learns or self.state(tuple(self.exposures)).learns
 
     @property
+    def links_damage_to_collapse(self) -> bool:
+        """Whether a variable of the components is one of the structure's, or is correlated with one."""
+        assert self._states is not None
+        of_the_damage = np.isin(self.joint.names, self.damage_joint.names)
+        of_the_structure = np.isin(self.joint.names, list(self._states.model.scatter.variables))
+        return bool(self.joint.normal_correlation[np.ix_(of_the_damage, of_the_structure)].any())
+
+    @property
     def mechanisms_known(self) -> int:
         """In all the states of damage that have been met."""
         return self._states.modes_known if self._states else 0
@@ -108,6 +116,23 @@ class ScenarioLimitState:
                 actual = state.margin(select(values, rows), len(rows)) / self._scatter[-1]
                 margins[rows] = np.where(actual <= 0, margins[rows], actual)
         return np.where(np.isnan(components).any(axis=0), np.nan, margins)
+
+    def collapse_margins(self, values: Values) -> tuple[Array, Array]:
+        """The margin of each sample's own damage state, which has the sign of `margin`; and that state's error."""
+        components = self.component_margins(values)
+        margins = np.full(components.shape[1], np.nan)
+        errors = np.zeros(components.shape[1])
+        for state, rows in self._by_state(components <= 0, np.isnan(components).sum(axis=0) == 0):
+            margins[rows] = state.margin(select(values, rows), len(rows))
+            errors[rows] = state.error
+        return margins, errors
+
+    def margin_of_a_state(self, lost_components: tuple[str, ...], values: Values) -> Array:
+        """Zero or less where just these components are lost, and what is left collapses."""
+        components = self.component_margins(values)
+        senses = np.array([1.0 if name in lost_components else -1.0 for name in self.exposures])
+        remainder = self.state(lost_components).margin(values, components.shape[1]) / self._scatter[-1]
+        return np.vstack([senses[:, None] * components, remainder]).max(axis=0)
 
     def solve_exactly(self, values: Values) -> None:
         """Has each sample's own damage state learn from it, so that `margin` has the true sign there."""

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from blastrel.pipeline.model.checking import checked, learn_from
 from blastrel.pipeline.model.event import ScenarioLimitState
-from blastrel.pipeline.model.exposure import select
 from blastrel.pipeline.results.samples import DIRECT
 from blastrel.pipeline.study.schema import Analysis
 from blastrel.reliability.intervals.bounds import Scope
@@ -19,10 +19,6 @@ _MOST_CRUDE_SAMPLES = 20_000
 # The short run that looks for collapse mechanisms takes this share of the calls, up to a limit.
 _SCOUTING_SHARE = 0.1
 _MOST_SCOUTING_CALLS = 10_000
-_CHECK_ROUNDS = 6
-_PROGRAMMES_A_ROUND = 96
-# An estimate has not converged if its check adds more than this share of pf.
-_TOLERATED_MISS = 0.05
 
 
 def simulate(
@@ -90,10 +86,10 @@ def sample_of_failure(
 
 
 def _simulate_collapse(event: ScenarioLimitState, analysis: Analysis, scope: Scope) -> Estimate:
-    """For a structure whose margin is the least of the mechanisms that are known so far.
+    """For a structure whose margin rests on what has been learnt so far: its mechanisms, or its load factor.
 
-    A short run shows where collapse is likely, so that the mechanisms there are known before the main run. Fresh
-    linear programmes on the main run's own samples then check that none that matters was missed.
+    A short run shows where collapse is likely, so that it is learnt there before the main run. Fresh solves of the
+    main run's own samples then check that nothing that matters was missed.
     """
     joint = event.joint
     rng = np.random.default_rng(analysis.seed)
@@ -102,56 +98,8 @@ def _simulate_collapse(event: ScenarioLimitState, analysis: Analysis, scope: Sco
     if scout._sample is None:  # nothing is random, so the one sample can be solved exactly
         event.solve_exactly(joint.means())
     else:
-        _learn_mechanisms(event, scout._sample, rng)
+        learn_from(event, scout._sample, rng)
 
     main_calls = analysis.max_calls - scout.calls
     estimate = estimate_joint(event.margin, joint, DIRECT, main_calls, analysis.seed, scope=scope)
-    estimate = replace(estimate, calls=estimate.calls + scout.calls)
-    if estimate._sample is None or estimate.interval is None:
-        return estimate
-
-    missed, programmes = _learn_mechanisms(event, estimate._sample, rng)
-    low, high = estimate.interval
-    estimate = replace(
-        estimate,
-        pf=min(estimate.pf + missed, 1.0),
-        interval=(low, min(high + 2 * missed, 1.0)),  # as much again may still be hidden
-        details={**estimate.details, "limit_analysis_check": {"programmes": programmes, "missed": missed}},
-    )
-    if missed > _TOLERATED_MISS * estimate.pf:
-        return estimate.mark_not_converged(
-            "the check by fresh solves found collapse mechanisms that had been missed"
-        )
-    return estimate
-
-
-def _learn_mechanisms(
-    event: ScenarioLimitState, sample: WeightedSample, rng: np.random.Generator
-) -> tuple[float, int]:
-    """Solves some of the sample's safe points exactly, in rounds, until that turns no more of them into failures.
-
-    Returns the probability that the sample wrongly took as safe, and the number of points solved.
-    """
-    values = event.joint.from_normal(sample.points)
-    margins = sample.margins
-    is_unchecked = sample.margins > 0
-    solved = 0
-    for _ in range(_CHECK_ROUNDS):
-        was_safe = margins > 0
-        safe = np.flatnonzero(is_unchecked & was_safe)
-        if not len(safe):
-            break
-        # Half are drawn from the tenth that is nearest to collapse, and half from all.
-        nearest = safe[np.argsort(margins[safe])[: max(_PROGRAMMES_A_ROUND, len(safe) // 10)]]
-        chosen = np.unique([rng.choice(rows, _PROGRAMMES_A_ROUND // 2) for rows in (nearest, safe)])
-        known_before = event.mechanisms_known
-        event.solve_exactly(select(values, chosen))
-        is_unchecked[chosen] = False
-        solved += len(chosen)
-        if event.mechanisms_known == known_before:
-            break
-        margins = event.margin(values)
-        if not (was_safe & ~(margins > 0)).any():
-            break
-    was_missed = (sample.margins > 0) & ~(margins > 0)
-    return float(sample.weights[was_missed].sum()), solved
+    return checked(event, replace(estimate, calls=estimate.calls + scout.calls), rng)

@@ -1,14 +1,20 @@
 """A study's structure, as the library's states of damage."""
 
+import json
+
 from blastrel.pipeline.model.descriptions import arguments_for
 from blastrel.pipeline.study import structure_schema
 from blastrel.pipeline.study.geometry import layout_of
 from blastrel.pipeline.study.schema import Study
+from blastrel.structures.frame.collapse.nonlinear import Nonlinear
 from blastrel.structures.frame.damage_states import DamageStates
 from blastrel.structures.frame.description import DeflectionLimit, FrameMember, Load, NonlinearSettings
 from blastrel.structures.frame.model import StructureModel
 
 _last_states: tuple[structure_schema.Structure, DamageStates] | None = None
+# A worker's jobs each read the study anew. They share its model, and the design study's, but nothing that is learnt.
+_by_identity: dict[str, DamageStates] = {}
+_MOST_MODELS = 3
 
 
 def damage_states_of(study: Study) -> DamageStates:
@@ -17,8 +23,30 @@ def damage_states_of(study: Study) -> DamageStates:
     structure = study.structure
     assert structure is not None
     if _last_states is None or _last_states[0] is not structure:
-        _last_states = structure, DamageStates(_model(study, structure), structure.model_of_collapse)
+        identity = identity_of_the_structure(study)
+        shared = _by_identity.pop(identity, None) or _states(_model(study, structure), structure)
+        _by_identity[identity] = shared
+        if len(_by_identity) > _MOST_MODELS:
+            del _by_identity[next(iter(_by_identity))]
+        _last_states = structure, shared.afresh()
     return _last_states[1]
+
+
+def identity_of_the_structure(study: Study) -> str:
+    """All that its states of damage, and their analyses, depend on."""
+    sections = {"up", "structure", "variables", "correlations", "analysis"}
+    stored = study.model_dump(mode="json", exclude_unset=True, include=sections)
+    used = study.used_by(study.structure, study.partial_factors.self_weight)
+    stored["variables"] = {name: stored["variables"][name] for name in used}
+    return json.dumps([stored, repr(study.partial_factors)])
+
+
+def _states(model: StructureModel, structure: structure_schema.Structure) -> DamageStates:
+    """Only the model can tell whether a section has a top that is not known, which nonlinear collapse refuses."""
+    name = structure.model_of_collapse
+    if name == "nonlinear" and not structure.asks_for_nonlinear and any(Nonlinear.faults(model)):
+        name = "first_order"
+    return DamageStates(model, name)
 
 
 def _model(study: Study, structure: structure_schema.Structure) -> StructureModel:

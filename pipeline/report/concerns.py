@@ -99,7 +99,7 @@ def _redistribution(system: SystemSummary, target: Target | None) -> Iterator[No
                 "The structure meets the target, which is meant for members, but one of them does not: "
                 f"β = {weakest_member.beta:.2f}.",
             )
-    buckled = _buckled_at_collapse(system)
+    buckled = [] if system.factors.nonlinear else _buckled_at_collapse(system)
     collapse_beta = system.collapse.headline.beta
     if buckled and weakest_member.beta < min(collapse_beta - _NOTABLE_RESERVE, _BETA_OF_NO_FAILURE):
         yield Notice(

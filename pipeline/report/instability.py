@@ -1,4 +1,4 @@
-"""Warnings of what a collapse load leaves out, where that would lower it notably."""
+"""Warnings of what a collapse load leaves out or assumes, where that would change it notably."""
 
 import math
 from collections.abc import Iterator
@@ -37,6 +37,12 @@ def _states(summary: Summary) -> Iterator[tuple[str, LoadFactors]]:
 
 
 def _of_one_state(subject: str, factors: LoadFactors) -> Iterator[Notice]:
+    if factors.nonlinear and (sheared := factors.nonlinear.unlinked_in_shear):
+        yield Notice(
+            Kind.SHEAR,
+            f"{subject} fails first by shear in {named(sheared)}, where the concrete has no links. If it has them, "
+            "give `section.links`; to leave shear to a separate check, give `shear: false`.",
+        )
     if not (screening := factors.screening):
         return
     taken = screening.taken

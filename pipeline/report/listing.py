@@ -59,7 +59,8 @@ def _of_system(system: SystemSummary) -> Iterator[Entry]:
     for name, element in system.elements.items():
         yield Entry("", f"element {name}", "first failure", element)
     for name, level in system.levels.items():
-        direct = system.collapse.direct if name == "mechanism" else None
+        # Beside nonlinear collapse the mechanisms are of another structure, and the report says how they differ.
+        direct = system.collapse.direct if name == "mechanism" and not system.factors.nonlinear else None
         yield Entry("", _INTACT, f"level {name}", level, direct)
     yield from _by_method("", _INTACT, "collapse", system.collapse)
 

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import jinja2
 
 from blastrel.pipeline.model import orientation
-from blastrel.pipeline.report import code_check, findings, formatting, inputs
+from blastrel.pipeline.model.structure import damage_states_of
+from blastrel.pipeline.report import code_check, collapse_in_words, findings, formatting, inputs
 from blastrel.pipeline.report.concerns import AGREEMENT, disagreement
 from blastrel.pipeline.report.figures.indices import MOST_RATES, MOST_ROWS
 from blastrel.pipeline.report.figures.loading import MOST_PAIRS
@@ -36,6 +37,7 @@ MOST_IN_DETAIL = 100  # scenarios
 # A template gives each cell a line, and the page gives each row one.
 _SPACE_WITHIN_A_ROW = re.compile(r"\n *(?=<t[dh][ >]|</tr>)")
 _FILTERS = (
+    collapse_in_words.beside_unzipping,
     formatting.beta_interval,
     formatting.beta_of,
     formatting.beta_range,
@@ -189,10 +191,14 @@ def _data_address(svg: bytes) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 
 
+def _is_nonlinear(study: Study) -> bool:
+    return damage_states_of(study).collapse_model == "nonlinear"
+
+
 def _dynamic_factor(study: Study) -> float | None:
     """At the means; None if there is no structure, or if an energy balance takes its place."""
     structure = study.structure
-    if not structure or structure.finds_the_sudden_loss:
+    if not structure or (structure.finds_the_sudden_loss and _is_nonlinear(study)):
         return None
     return float(structure.dynamic_factor(study.means(), 1).item())
 
@@ -205,15 +211,14 @@ def _about_the_collapse_model(name: str) -> str:
 
 def _about_the_study(study: Study) -> dict[str, object]:
     components = study.components.values()
-    structure = study.structure
+    collapse_model = damage_states_of(study).collapse_model if study.structure else None
     return {
         "variables": inputs.variables(study),
         "inputs": list(inputs.entries(study)),
         # Each `model` in use, with the words by which the study reference introduces it.
         "models": {component.model: inspect.cleandoc(component.__doc__ or "") for component in components},
-        "about_the_collapse_model": _about_the_collapse_model(structure.model_of_collapse)
-        if structure
-        else "",
+        "collapse_model": collapse_model,
+        "about_the_collapse_model": _about_the_collapse_model(collapse_model) if collapse_model else "",
         "has_charges": any(scenario.tnt for scenario in study.scenarios),
         "has_clearing": any(component.clearing for component in components),
         "has_solver": any(isinstance(component, External) for component in components),

@@ -99,12 +99,30 @@ class Screening:
 
 
 @dataclass(frozen=True, kw_only=True)
+class NonlinearCollapse:
+    """What ends a nonlinear analysis at the variables' means, as `Ending` names it.
+
+    Attributes:
+        cause: Of the ending.
+        place: Its member or node.
+        first_order_load_factor: What first-order analysis gives there, as unzipping has it.
+        unlinked_in_shear: The concrete members with no links whose shear governs, there or near failure.
+    """
+
+    cause: str
+    place: str | None = None
+    first_order_load_factor: float
+    unlinked_in_shear: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
 class LoadFactors:
     """On all the structure's loads at the variables' means: at collapse, and at elastic buckling."""
 
     load_factor: float | None = None
     critical_load_factor: float | None = None
     screening: Screening | None = None
+    nonlinear: NonlinearCollapse | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,7 +139,11 @@ class IntactSystem(Unzipping, StageResult):
 
 @dataclass(frozen=True, kw_only=True)
 class DamageState:
-    """The components `lost` and their `members`, how likely that is given the event, and the collapse that follows."""
+    """The components `lost` and their `members`, how likely that is given the event, and the collapse that follows.
+
+    `collapse` is by the study's own collapse model, and given that damage. `levels` and `modes` are first-order, and
+    know nothing of how the damage came about.
+    """
 
     lost: list[str]
     members: list[str]
@@ -131,7 +153,7 @@ class DamageState:
     unstable: bool
     levels: dict[str, Estimate]
     modes: dict[str, list[FailureMode]]
-    factors: LoadFactors | None = None  # only for the damaged state that is likeliest to be survived
+    factors: LoadFactors | None = None  # only for the damaged states that could matter most
 
 
 @dataclass(frozen=True, kw_only=True)

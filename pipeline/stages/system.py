@@ -1,18 +1,17 @@
 """Beta-unzipping of the intact structure, or of the damage states that matter in a scenario."""
 
-import json
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from blastrel.pipeline.model.capacity import load_factors
-from blastrel.pipeline.model.damage import damage_states
+from blastrel.pipeline.model.capacity import collapse_of, load_factors
+from blastrel.pipeline.model.damage import collapse_given, damage_states
 from blastrel.pipeline.model.enclosure import enclosure
 from blastrel.pipeline.model.event import ScenarioLimitState
 from blastrel.pipeline.model.orientation import member_axes
-from blastrel.pipeline.model.structure import damage_states_of
+from blastrel.pipeline.model.structure import damage_states_of, identity_of_the_structure
 from blastrel.pipeline.model.unzippable import StructureMargins
 from blastrel.pipeline.results.system import (
     Branch,
@@ -36,11 +35,14 @@ _BRANCHES_KEPT = 3  # after each failure in the tree
 # States are unzipped, likeliest first, until all the others could add no more than this share to the sum.
 _NEGLIGIBLE_SHARE = 1e-3
 _MOST_STATES = 24
+# A state gets a closer look if it could add this share.
+_NOTABLE_SHARE = 0.02
+_MOST_SCREENED = 4
 # The sum over the states has not converged if more than this share of it was not resolved.
 _TOLERATED_SHARE = 0.1
 
 # Scenarios share their damage states, so a worker remembers those that it has unzipped and screened.
-_remembered: dict[tuple[str, frozenset[str]], Unzipping] = {}
+_remembered: dict[tuple[str, frozenset[str]], tuple[Unzipping, Estimate]] = {}
 _screened: dict[tuple[str, frozenset[str]], LoadFactors] = {}
 _MOST_REMEMBERED = 500
 
@@ -83,7 +85,7 @@ def unzip_damaged(task: Task[SamplingInputs]) -> DamagedSystem:
         if lost:
             probabilities[lost] = task.hooks.amended(probability, list(event.exposures))
     ranked = sorted(probabilities, key=lambda lost: -probabilities[lost].pf)
-    identity = _identity_of_the_structure(study)
+    identity = identity_of_the_structure(study)
 
     states: list[DamageState] = []
     for rank, lost in enumerate(ranked):
@@ -92,14 +94,17 @@ def unzip_damaged(task: Task[SamplingInputs]) -> DamagedSystem:
             unexamined += remaining
             break
         members = event.members_of(lost)
-        unzipping = _unzipped_without(frozenset(members), study, identity)
+        unzipping, collapse = _without(frozenset(members), study, identity)
+        # Whatever drives both, the two together are no likelier than either.
+        if min(probabilities[lost].pf, collapse.pf) > _NOTABLE_SHARE * _summed_collapse(states):
+            collapse = collapse_given(event, lost, probabilities[lost], collapse, study.analysis)
         states.append(
             DamageState(
                 lost=list(lost),
                 members=members,
                 probability=probabilities[lost].pf,
                 probability_estimate=probabilities[lost],
-                collapse=unzipping.levels["mechanism"],
+                collapse=collapse,
                 unstable=unzipping.unstable,
                 levels=unzipping.levels,
                 modes=unzipping.modes,
@@ -111,36 +116,36 @@ def unzip_damaged(task: Task[SamplingInputs]) -> DamagedSystem:
 
 
 def _with_load_factors(states: list[DamageState], study: Study, identity: str) -> list[DamageState]:
-    """Screens the damaged state that is likeliest to occur and be survived: too high a capacity hides most there."""
-    standing = [state for state in states if state.members and state.collapse.pf < 1]
-    if not standing:
-        return states
-    survived = max(standing, key=lambda state: state.probability * (1 - state.collapse.pf))
-    lost = frozenset(survived.members)
-    if (identity, lost) not in _screened:
-        if len(_screened) >= _MOST_REMEMBERED:
-            _screened.clear()
-        _screened[identity, lost] = load_factors(study, lost)
-    return [
-        replace(state, factors=_screened[identity, lost]) if state is survived else state for state in states
-    ]
+    """Screens the damaged states that are likeliest to occur and be survived: too high a capacity hides most there."""
+
+    def survival(state: DamageState) -> float:
+        return state.probability * (1 - state.collapse.pf) if state.members else 0.0
+
+    likeliest = sorted(states, key=survival, reverse=True)[:_MOST_SCREENED]
+    least = min(_NOTABLE_SHARE * _summed_collapse(states), survival(likeliest[0])) if states else 0.0
+    screened = []
+    for state in states:
+        lost = frozenset(state.members)
+        if any(state is each for each in likeliest) and survival(state) > 0 and survival(state) >= least:
+            if (identity, lost) not in _screened:
+                if len(_screened) >= _MOST_REMEMBERED:
+                    _screened.clear()
+                _screened[identity, lost] = load_factors(study, lost)
+            state = replace(state, factors=_screened[identity, lost])
+        screened.append(state)
+    return screened
 
 
-def _identity_of_the_structure(study: Study) -> str:
-    """All that an unzipping depends on, besides the members that are lost."""
-    sections = {"up", "structure", "variables", "correlations", "analysis"}
-    stored = study.model_dump(mode="json", exclude_unset=True, include=sections)
-    stored["variables"] = {name: stored["variables"][name] for name in study.used_by(study.structure)}
-    return json.dumps(stored)
-
-
-def _unzipped_without(lost: frozenset[str], study: Study, identity: str) -> Unzipping:
-    """Each is unzipped from a fresh start, so that it does not matter which scenario came first."""
+def _without(lost: frozenset[str], study: Study, identity: str) -> tuple[Unzipping, Estimate]:
+    """Its unzipping, and its collapse. Each starts afresh, so that it does not matter which scenario came first."""
     if (identity, lost) not in _remembered:
         if len(_remembered) >= _MOST_REMEMBERED:
             _remembered.clear()
-        structure = damage_states_of(study).fresh_first_order(lost)
-        _remembered[identity, lost] = _unzip(structure, study, in_full=False).unzipping
+        states = damage_states_of(study)
+        unzipping = _unzip(states.fresh_first_order(lost), study, in_full=False).unzipping
+        is_unzipped = states.collapse_model == "first_order" or unzipping.unstable
+        collapse = unzipping.levels["mechanism"] if is_unzipped else collapse_of(study, lost)
+        _remembered[identity, lost] = unzipping, collapse
     return _remembered[identity, lost]
 
 

@@ -10,7 +10,8 @@ from blastrel.pipeline.study.fields import Also, Name, StrictModel, key
 from blastrel.pipeline.study.member_schema import AnyRestraint, NamedMaterial, NamedSection, check_pair
 from blastrel.structures.codes.ufc_4_023_03 import DYNAMIC_INCREASE
 from blastrel.structures.frame.collapse.models import collapse_models
-from blastrel.structures.frame.description import residual_share
+from blastrel.structures.frame.collapse.nonlinear import TYPED_PROPERTIES
+from blastrel.structures.frame.description import GREATEST_IMPERFECTION, residual_share
 from blastrel.structures.frame.geometry import DIRECTIONS
 
 _Vector = Field(min_length=2, max_length=3)
@@ -84,6 +85,15 @@ class Member(StrictModel):
     def residual(self) -> float:
         """The share of its strength that it keeps once that is reached."""
         return residual_share(self.behaviour, self.residual_strength)
+
+    @property
+    def is_all_in_its_section(self) -> bool:
+        """Whether its shape and material say all that it can do, as nonlinear collapse needs."""
+        if not self.section or self.section.shape == "properties" or self.behaviour != "ductile":
+            return False
+        if self.compression is not None and (self.compression.names or self.compression.constant):
+            return False
+        return all(getattr(self, name) is None for name in TYPED_PROPERTIES)
 
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:
@@ -223,8 +233,8 @@ def _collapse_model(name: str) -> str:
 class Imperfection(StrictModel):
     """Each is turned the way that is worst. The defaults are in the manual's page on nonlinear collapse."""
 
-    sway: float | None = key("The lack of plumb, in radians.", None, ge=0, le=0.05)
-    bow: float | None = key("Of each span, over its length.", None, ge=0, le=0.05)
+    sway: float | None = key("The lack of plumb, in radians.", None, ge=0, le=GREATEST_IMPERFECTION)
+    bow: float | None = key("Of each span, over its length.", None, ge=0, le=GREATEST_IMPERFECTION)
 
 
 NONLINEAR_KEYS = ("imperfection", "rotation_limit", "shear")
@@ -250,7 +260,8 @@ class Structure(StrictModel):
         Expression.number(1),
     )
     collapse_model: Annotated[fields.Word, AfterValidator(_collapse_model)] | None = key(
-        "`first_order`, `nonlinear`, or as a plugin adds. It is `nonlinear` if one of the next three keys is given.",
+        "`first_order`, `nonlinear`, or as a plugin adds. By default it is `nonlinear` if every member has a `section` "
+        "by its shape and no typed property, or if one of the next three keys is given.",
         None,
     )
     imperfection: Imperfection | None = key("For `nonlinear`.", None)
@@ -261,12 +272,20 @@ class Structure(StrictModel):
     shear: bool = key("For `nonlinear`: whether a member's failure in shear counts.", True)
 
     @property
+    def asks_for_nonlinear(self) -> bool:
+        """By `collapse_model`, or else by a key that only nonlinear collapse uses."""
+        if self.collapse_model:
+            return self.collapse_model == "nonlinear"
+        has_a_limit = any(member.rotation_limit for member in self.members.values())
+        return has_a_limit or not self.model_fields_set.isdisjoint(NONLINEAR_KEYS)
+
+    @property
     def model_of_collapse(self) -> str:
         """`collapse_model`, or its default."""
-        asks_for_nonlinear = not self.model_fields_set.isdisjoint(NONLINEAR_KEYS) or any(
-            member.rotation_limit for member in self.members.values()
-        )
-        return self.collapse_model or ("nonlinear" if asks_for_nonlinear else "first_order")
+        if self.collapse_model:
+            return self.collapse_model
+        allows_it = all(member.is_all_in_its_section for member in self.members.values())
+        return "nonlinear" if allows_it or self.asks_for_nonlinear else "first_order"
 
     @property
     def finds_the_sudden_loss(self) -> bool:

@@ -67,6 +67,19 @@ def test_capacity(seed, in_space, change):
     )
 
 
+def nonlinear_capacities(model):
+    return load_factors(typed(model, collapse_model=None), **SAMPLES)
+
+
+@changes
+@pytest.mark.parametrize(("seed", "in_space"), FRAMES[1::2])
+def test_capacity_by_the_default_model(seed, in_space, change):
+    expected = as_first_typed(nonlinear_capacities, seed, in_space)
+    found = nonlinear_capacities(retyped(frame(seed, in_space), change, seed))
+    # Splitting changes the mesh. An imperfection that costs less than 1 % may be left either way round, at each typing.
+    assert found == pytest.approx(expected, rel=0.02)
+
+
 # A charge stands in front of the structure, and so cannot turn with it.
 @pytest.mark.parametrize("change", [change for change in CHANGES if change is not retyping.turn])
 @pytest.mark.parametrize(("seed", "in_space"), FRAMES[::2])

@@ -1,8 +1,8 @@
 """A frame's limit load in OpenSeesPy: force-based fibre elements, corotational, in a plane or in space.
 
 It imports nothing of blastrel. A frame is a study's `structure`, in plain SI numbers with y up, and with its
-`imperfection` and `rotation_limit` given. Bars are for plane frames only. The path ends at its peak, at the rotation
-limit, or where concrete crushes; shear and local buckling are left out.
+`imperfection` and `rotation_limit` given. Bars are for plane frames only. The path ends at the rotation limit, or
+once its load has fallen away; shear and local buckling are left out.
 """
 
 import itertools
@@ -11,15 +11,17 @@ import math
 import numpy as np
 import openseespy.opensees as ops
 
-CRUSHING_STRAIN = 0.0035
+CRUSHING_ENERGY = 20e3
+GREATEST_KINK = 0.14  # of a bar
 DIRECTIONS = {2: ["x", "y", "rz"], 3: ["x", "y", "z", "rx", "ry", "rz"]}
 UP = np.array([0.0, 1.0, 0.0])
 
 
-def limit_load(frame, elements=10, growth=0.06, passes=2):
+def limit_load(frame, elements=10, growth=0.06, passes=2, lowest_share=0.85):
     """The least factor on the loads, with imperfections that follow the first movement, and then the last.
 
-    Each member has this many `elements`, and each step adds `growth` of the displacement so far.
+    Each member has this many `elements`, and each step adds `growth` of the displacement so far. A path ends
+    at the `lowest_share` of its greatest load.
     """
     model = Model(frame, elements, np.zeros(3), {name: np.zeros(3) for name in frame["members"]})
     movement = model.first_movement()
@@ -28,13 +30,32 @@ def limit_load(frame, elements=10, growth=0.06, passes=2):
     factors = []
     for _ in range(passes):
         model = Model(frame, elements, lean, bows)
-        factor, movement = model.follow(growth)
+        factor, movement = model.follow(growth, lowest_share)
         factors.append(factor)
         turned = {name: model.bow(name, movement, bows[name]) for name in bows}
         if all(np.allclose(turned[name], bows[name]) for name in bows):
             break
         bows = turned
     return min(factors)
+
+
+def sudden_load_factor(frame, lost, elements=6):
+    """The greatest factor under which a plane frame stays within its rotation limit, when this member goes at once.
+
+    It is found by halving, with one undamped time history for each factor that is tried.
+    """
+    standing = frame | {
+        "members": {name: member for name, member in frame["members"].items() if name != lost}
+    }
+    high = limit_load(standing, elements, passes=1)
+    low = 0.4 * high
+    lean = Model(standing, elements, np.zeros(3), dict.fromkeys(standing["members"], np.zeros(3)))
+    lean = lean.lean(lean.first_movement())
+    while high > 1.005 * low:
+        factor = (low + high) / 2
+        model = Model(frame, elements, lean, dict.fromkeys(frame["members"], np.zeros(3)))
+        low, high = (factor, high) if model.survives(lost, factor) else (low, factor)
+    return low
 
 
 def padded(vector):
@@ -102,7 +123,7 @@ class Model:
         self.tags = itertools.count(1)
         self.nodes = []
         self.chains = {}
-        self.crushable = []
+        self.elements = {}
         self.weights = {}
         self.offset = frame["imperfection"]["sway"] * lean
         directions = DIRECTIONS[self.dimension]
@@ -145,7 +166,8 @@ class Model:
         top /= np.linalg.norm(top)
         return length, top, np.cross(along, top)
 
-    def section(self, member):
+    def section(self, member, weight):
+        """For a point of integration that stands for a length of `weight`."""
         section = member["section"]
         material = member["material"]
         in_space = self.dimension == 3
@@ -154,7 +176,9 @@ class Model:
         ops.uniaxialMaterial("Steel01", steel, material["yield_stress"], material["modulus"], hardening)
         if strength := material.get("concrete_strength"):
             concrete = next(self.tags)
-            ops.uniaxialMaterial("Concrete01", concrete, -strength, -0.002, -strength, -CRUSHING_STRAIN)
+            # It falls in a straight line from its peak, with the area of a level part to 0.0035 and of the crushing.
+            crushed = 0.002 + 2 * (0.0015 + CRUSHING_ENERGY / (strength * weight))
+            ops.uniaxialMaterial("Concrete01", concrete, -strength, -0.002, -0.01 * strength, -crushed)
             depth = section["depth"]
             width = section["width"]
             cells = grid(0, 0, depth, width, *((14, 10) if in_space else (30, 1)))
@@ -183,7 +207,7 @@ class Model:
         member = self.frame["members"][name]
         start, end = (self.places[node] for node in member["nodes"])
         length, _, side = self.axes(name)
-        tag = self.section(member)
+        tag = self.section(member, length / elements / 6)
         ops.beamIntegration("Lobatto", tag, tag, 3)
         ops.geomTransf("Corotational", tag, *(side.tolist() if self.dimension == 3 else []))
         ends = []
@@ -200,8 +224,7 @@ class Model:
         for pair in itertools.pairwise([ends[0], *inner, ends[1]]):
             element = next(self.tags)
             ops.element("forceBeamColumn", element, *pair, tag, tag, "-iter", 30, 1e-10)
-            if "concrete_strength" in member["material"]:
-                self.crushable.append((element, member["section"]))
+            self.elements.setdefault(name, []).append(element)
         self.chains[name] = [self.joints[member["nodes"][0]], *inner, self.joints[member["nodes"][1]]]
 
     def load(self):
@@ -251,21 +274,54 @@ class Model:
 
     def utilisation(self, movement):
         highest = 0.0
+        limit = self.frame["rotation_limit"]
         for name, chain in self.chains.items():
             length, *axes = self.axes(name)
-            shifts = np.array([movement[chain[-1]] - movement[chain[0]], 2 * self.sag(name, movement)])
-            highest = max(highest, np.abs(shifts @ np.transpose(axes)).max() / length)
-        highest /= self.frame["rotation_limit"]
-        for (element, section), point in itertools.product(self.crushable, (1, 3)):
-            strain, *curvatures = ops.eleResponse(element, "section", point, "deformation")[: self.dimension]
-            reach = np.abs(curvatures) @ [section["depth"], section["width"]][: self.dimension - 1] / 2
-            highest = max(highest, (reach - strain) / CRUSHING_STRAIN)
+            sagging = GREATEST_KINK if self.frame["members"][name]["type"] == "bar" else limit
+            shifts = [
+                (movement[chain[-1]] - movement[chain[0]]) / limit,
+                2 * self.sag(name, movement) / sagging,
+            ]
+            highest = max(highest, np.abs(np.array(shifts) @ np.transpose(axes)).max() / length)
         return highest
 
-    def follow(self, growth):
-        """The limit load factor, and the last step's movement. Each step drives what moved most in the one before."""
-        movement = change = self.first_movement()
-        factor = ops.getLoadFactor(1)
+    def survives(self, lost, factor, step=0.004):
+        """Until the top of the lost member has stopped falling. The mass is that of the downward loads."""
+        ops.integrator("LoadControl", factor / 10)
+        if ops.analyze(10):
+            return False
+        ops.loadConst("-time", 0.0)
+        for node, weight in self.weights.items():
+            ops.mass(node, *[factor * weight / 9.81] * 2, 0.0)
+        *below, top = self.chains.pop(lost)
+        for element in self.elements[lost]:
+            ops.remove("element", element)
+        for node in below[1:]:
+            ops.remove("node", node)
+            self.nodes.remove(node)
+        ops.wipeAnalysis()
+        ops.constraints("Plain")
+        ops.numberer("RCM")
+        ops.system("BandGeneral")
+        ops.test("NormDispIncr", 1e-7, 40)
+        ops.algorithm("Newton")
+        ops.integrator("Newmark", 0.5, 0.25)
+        ops.analysis("Transient")
+        lowest = 0.0
+        while ops.nodeDisp(top, 2) < 0.97 * lowest or ops.getTime() < 0.2:
+            if ops.analyze(1, step) and ops.analyze(10, step / 10):
+                return False
+            if self.utilisation(self.movement()) >= 1:
+                return False
+            lowest = min(lowest, ops.nodeDisp(top, 2))
+            if ops.getTime() > 3:
+                break
+        return True
+
+    def follow(self, growth, lowest_share):
+        """The greatest load factor, and the step's movement just after it. Each step drives what moved most before."""
+        movement = change = at_the_peak = self.first_movement()
+        factor = greatest = ops.getLoadFactor(1)
         used = 0.0
         shortening = 1.0
         for _ in range(2000):
@@ -282,12 +338,37 @@ class Model:
             shortening = min(2 * shortening, 1.0)
             change = self.movement() - movement
             movement = movement + change
+            at_the_peak = change if factor == greatest else at_the_peak
             reached = ops.getLoadFactor(1)
-            if reached < factor:
-                return factor, change
+            if (
+                reached > 1.2 * factor and self.has_crushed()
+            ):  # it has leapt to a branch that is not the frame's
+                return greatest, at_the_peak
             using = self.utilisation(movement)
             if using >= 1:
-                return factor + (reached - factor) * (1 - used) / (using - used), change
+                return max(greatest, factor + (reached - factor) * (1 - used) / (using - used)), at_the_peak
+            if reached < lowest_share * greatest:
+                return greatest, at_the_peak
             factor = reached
+            greatest = max(greatest, factor)
             used = using
+        if factor < greatest or self.has_crushed():  # it snaps, which OpenSees cannot follow
+            return greatest, at_the_peak
         raise RuntimeError(f"OpenSees did not converge beyond a factor of {factor:.3f}")
+
+    def has_crushed(self):
+        """Whether any concrete is past a strain of 0.0035."""
+        for name, elements in self.elements.items():
+            member = self.frame["members"][name]
+            if "concrete_strength" not in member["material"]:
+                continue
+            halves = (
+                np.array([member["section"]["depth"], member["section"]["width"]])[: self.dimension - 1] / 2
+            )
+            for element, point in itertools.product(elements, (1, 3)):
+                strain, *curvatures = ops.eleResponse(element, "section", point, "deformation")[
+                    : self.dimension
+                ]
+                if np.abs(curvatures) @ halves - strain > 0.0035:
+                    return True
+        return False

@@ -187,7 +187,8 @@ components: {{wall: {{{keys}, limit: {{ductility: 3}}}}}}
     assert response.utilisation == pytest.approx(in_the_study, rel=0.01)
 
 
-def test_a_frame_collapses_as_in_a_study(tmp_path):
+@pytest.mark.parametrize("collapse_model", ["first_order", "nonlinear"])
+def test_a_frame_collapses_as_in_a_study(tmp_path, collapse_model):
     text = """
 variables:
   fy: {dist: lognormal, mean: 300 MPa, cov: 0.07}
@@ -210,7 +211,10 @@ structure:
     }
     loads = [Load(node="B", force=("wind", 0)), Load(member="BC", distributed=(0, -30e3))]
     variables = WIND | {"fy": Variable("lognormal", mean=300e6, cov=0.07)}
-    frame = Structure(nodes, {"A": "fixed", "D": "pinned"}, members, loads, variables)
+    frame = Structure(
+        nodes, {"A": "fixed", "D": "pinned"}, members, loads, variables, collapse_model=collapse_model
+    )
+    text += f"  collapse_model: {collapse_model}"
     samples = {"fy": np.array([250e6, 300e6, 350e6]), "wind": np.array([90e3, 20e3, -40e3])}
     intact = ScenarioLimitState(studies.load(tmp_path, text).study, None).state(())
     assert frame.collapse_factor(samples) == pytest.approx(intact.exact_load_factor(samples, 3), rel=1e-9)

@@ -115,7 +115,7 @@ def frame(seed, in_space):
     }
 
 
-def typed(model, with_blast=False):
+def typed(model, with_blast=False, collapse_model="first_order"):
     """As a study."""
     units, up = _UNITS[model["units"]], model["up"]
 
@@ -153,6 +153,7 @@ def typed(model, with_blast=False):
             for name, member in model["members"].items()
         },
         "loads": [load(entry) for entry in model["loads"]],
+        "collapse_model": collapse_model,
     }
     study = {"up": up, "variables": VARIABLES, "structure": structure, "analysis": {"max_calls": 3000}}
     if with_blast:

@@ -18,15 +18,16 @@ def load_path(study: Study, lost: list[str]) -> Figure | None:
     collapse = damage_states_of(study).without(frozenset(lost))
     if not isinstance(collapse, Nonlinear):
         return None
-    path = collapse.path_at_the_means()
+    path = collapse.solves.path(collapse.state.model.means)
     if path is None or not path.movements.any():
         return None
     figure = sheet(3.0, top=0.35)
     curve, shape = figure.subplots(1, 2, width_ratios=(2, 3))
     curve.plot(1000 * path.travel, path.factors, ".-", color=BLUE)
+    curve.axhline(path.limit_load, color=GREY, linewidth=0.8, linestyle=":")
     curve.set(xlabel="Mean displacement under the loads (mm)", ylabel="Static load factor", ylim=(0, None))
 
-    mesh = collapse.analysis.mesh
+    mesh = collapse.solves.analysis.mesh
     view = collapse.state.model.frame.view
     scale = max(_GREATEST_MOVEMENT * np.ptp(mesh.places, axis=0).max() / np.abs(path.movements).max(), 1.0)
     at_rest = on_the_page(mesh.places @ view.T)[mesh.ends]

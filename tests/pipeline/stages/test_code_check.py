@@ -36,6 +36,7 @@ def post(member, *loads, height=3, variables=LOADS, **more):
 def cantilever(member, load, variables=None):
     structure = {"nodes": {"A": [0, 0], "B": [3, 0]}, "supports": {"A": "fixed"}}
     structure |= {
+        "collapse_model": "first_order",
         "members": {"it": member | {"nodes": ["A", "B"]}},
         "loads": [{"node": "B", "force": ["0 kN", f"-{load} kN"]}],
     }

@@ -158,6 +158,7 @@ FUNCTIONALITY = (
 )
 REMOVAL = "robustness: {}"
 NONLINEAR = "structure.collapse_model: nonlinear"
+FIRST_ORDER = "structure.collapse_model: first_order"
 STRUCK = """
 scenarios: [{name: car, tnt: 100 kg, standoff: 8 m}]
 part: {model: beam, member: post, width: 2 m, limit: {deflection: 60 mm}}
@@ -395,7 +396,7 @@ STRUCTURE_CASES = [
     acts("post.buckling.length_factor: 2", FRAME, BAR, "post.buckling: {}"),
     *each(acts, "post.restraint: none; post.restraint: 2 m", FRAME),
     acts("post.restraint: continuous", FRAME, BAR),
-    acts(NONLINEAR, FRAME),
+    acts(FIRST_ORDER, FRAME),
     acts("structure.imperfection: {sway: 0.01}", FRAME, NONLINEAR),
     *each(
         acts,
@@ -477,18 +478,21 @@ STRUCTURE_CASES = [
     idle("post.material.density: 9000 kg/m^3", FRAME, HEAVY),
     idle("post.material.modulus: 100 GPa", FRAME, "post.modulus: 200 GPa"),
     idle("post.material.concrete_modulus: 20 GPa", FRAME, CONCRETE_POST, "post.modulus: 30 GPa"),
-    idle("post.material.modulus: 100 GPa", FRAME, CONCRETE_POST, BAR),
+    idle("post.material.modulus: 100 GPa", FRAME, CONCRETE_POST, BAR, FIRST_ORDER),
     acts("post.material.modulus: 100 GPa", FRAME, CONCRETE_POST),
     idle(
         "post.material.yield_stress: 275 MPa", FRAME, "{post.tension: 900 kN, post.plastic_moment: 90 kN*m}"
     ),
     acts("post.material.yield_stress: 275 MPa", FRAME, "post.plastic_moment: 90 kN*m"),
     *each(
-        idle, f"{FOR_A_COMPONENT}; post.material.grade: S275; post.material.concrete_modulus: 20 GPa", FRAME
+        idle,
+        f"{FOR_A_COMPONENT}; post.material.grade: S275; post.material.concrete_modulus: 20 GPa",
+        FRAME,
+        FIRST_ORDER,
     ),
     *each(acts, FOR_A_COMPONENT, FRAME, STRUCK),
-    *each(idle, FOR_A_COMPONENT, FRAME, STRUCK, "part.material: S355"),
-    *each(idle, f"post.section.{LINKS}; post.section.stiffness: average", FRAME, CONCRETE_POST),
+    *each(idle, FOR_A_COMPONENT, FRAME, STRUCK, "part.material: S355", FIRST_ORDER),
+    *each(idle, f"post.section.{LINKS}; post.section.stiffness: average", FRAME, CONCRETE_POST, FIRST_ORDER),
     acts(f"post.section.{LINKS}", FRAME, CONCRETE_POST, STRUCK, "post.axis: weak"),
     acts("post.section.stiffness: average", FRAME, CONCRETE_POST, STRUCK, NO_SHEAR, "post.axis: weak"),
     idle("post.section.shear_area: 10 cm^2", FRAME, f"post.section: {PROPERTIES}"),

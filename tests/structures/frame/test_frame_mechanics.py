@@ -47,6 +47,7 @@ def study(nodes, supports, members, loads, variables=None, **more):
     """`members` are by the names of their two nodes."""
     members = {ends: member | {"nodes": list(ends)} for ends, member in members.items()}
     structure = {"nodes": nodes, "supports": supports, "members": members, "loads": loads, **more}
+    structure.setdefault("collapse_model", "first_order")
     return {"structure": structure} | ({"variables": variables} if variables else {})
 
 

@@ -7,12 +7,14 @@ import math
 import numpy as np
 import pytest
 import studies
-from answers import failure, load_factor, load_factors, sampled_load_factors
+from answers import failure, load_factor, load_factors, sampled_load_factors, stage
 from generated_frames import CONCRETE, STEEL, as_study, box, by_faces, frame, i_section, member, tube
 from pytest import approx
-from scipy import optimize
+from scipy import optimize, stats
 
 from blastrel.pipeline.study.faults import StudyError
+from blastrel.structures.frame.collapse.nonlinear import Nonlinear
+from blastrel.structures.frame.nonlinear import arrays
 from blastrel.structures.frame.nonlinear.imperfections import Directions, Imperfections
 
 FY = STEEL["yield_stress"]
@@ -23,6 +25,11 @@ SOLID = {"depth": 0.2, "width": 0.1}
 SOLID_MOMENT = FY * 0.1 * 0.2**2 / 4
 SOLID_RIGIDITY = E * 0.1 * 0.2**3 / 12
 ROD = {"depth": 0.02, "width": 0.02}
+UNLIKE_FACES = {
+    "depth": 0.5,
+    "width": 0.3,
+    "bars": [{"depth": 0.05, "area": 3e-4}, {"depth": 0.45, "area": 15e-4}],
+}
 PERFECT = {"sway": 0, "bow": 0}
 # IPE 300, from the tables.
 IPE_AREA = 53.8e-4
@@ -85,8 +92,8 @@ def test_a_straight_strut_buckles_at_eulers_load(kind, in_space, rigidity):
         content["supports"] = {"A": ["x", "y", "z", "ry"] if kind == "beam" else "pinned", "B": ["x", "z"]}
         content["loads"] = [{"node": "B", "force": [0, -1e6, 0]}]
         del content["members"]["m"]["restraint"]
-    # Straight chords of a fifth of the length are up to 3.3 % too stiff, and twelve strips 0.7 % too soft.
-    assert factor(content) * 1e6 == approx(math.pi**2 * rigidity / 12**2, rel=0.03)
+    # Twelve strips are 0.7 % too soft.
+    assert factor(content) * 1e6 == approx(math.pi**2 * rigidity / 12**2, rel=0.01)
 
 
 @pytest.mark.parametrize("slenderness", [0.5, 1.0, 1.5])
@@ -107,11 +114,11 @@ def test_struts_follow_the_buckling_curves(section, axis, area, inertia, curve, 
 
 @pytest.mark.parametrize(("length", "expected"), [(8, 1.1363), (12, 0.6614)])
 def test_a_strut_about_its_strong_axis_agrees_with_opensees(length, expected):
-    """Curve b is no check on it: a slender H section with these imperfections is up to 11 % above that."""
+    """Curve b is no check on it: a slender H section with these imperfections is up to 16 % above that."""
     section = {"shape": "i", "depth": 0.2, "width": 0.2, "web": 0.009, "flange": 0.015}
     content = strut(section, length, STEEL | {"yield_stress": 235e6}, {"sway": 0, "bow": 0.001})
-    # Straight chords of a fifth of the length are up to 3.3 % too stiff. OpenSees had twenty.
-    assert factor(content) == approx(expected, rel=0.03)
+    # OpenSees has other fibres, and so samples the residual stress differently.
+    assert factor(content) == approx(expected, rel=0.015)
 
 
 @pytest.mark.parametrize(
@@ -204,21 +211,21 @@ def test_a_short_column_with_bars_by_face_squashes():
     assert factor(content) * 1e6 == approx(35e6 * (0.16 - bars) + 400e6 * bars, rel=0.005)
 
 
-# From `frame_oracle.limit_load(frame(kind, seed), 16, 0.03)`; for concrete, with its defaults.
+# From `frame_oracle.limit_load(frame(kind, seed), 16, 0.03)`; in space concrete, with its defaults.
 OPENSEES = {
     ("plane steel", 0): 3.7927,
     ("plane steel", 1): 2.2076,
-    ("braced steel", 0): 0.2276,
+    ("braced steel", 0): 0.458,
     ("braced steel", 1): 0.3275,
-    ("plane concrete", 1): 1.9604,
+    ("plane concrete", 1): 2.715,
     ("space steel", 1): 3.4979,
-    ("space concrete", 1): 5.7223,
+    ("space concrete", 1): 6.39,
 }
 
 
 @pytest.mark.parametrize(("kind", "seed"), OPENSEES)
 def test_frames_agree_with_opensees(kind, seed):
-    # Where concrete first crushes depends on the length of a hinge, which the two programs take differently.
+    # The two programs spread concrete's crushing energy differently over strain and length.
     tolerance = 0.1 if "concrete" in kind else 0.05
     assert factor(frame(kind, seed)) == approx(OPENSEES[kind, seed], rel=tolerance)
 
@@ -389,9 +396,9 @@ def portal(base, line_load):
 def test_no_pattern_of_imperfections_is_worse_than_that_found(content, monkeypatch):
     found = factor(content)
     factors = []
-    monkeypatch.setattr(Imperfections, "turned", lambda *_: None)
+    monkeypatch.setattr(Imperfections, "turned", lambda _, given, *__: (given, np.array([False])))
     for sway, *bows in itertools.product([-1.0, 1.0], repeat=1 + len(content["members"])):
-        directions = Directions(np.array([sway, 0, 0]), np.array(bows))
+        directions = Directions(np.array([[sway, 0, 0]]), np.array([bows]))
         monkeypatch.setattr(Imperfections, "following", lambda *_, given=directions: given)
         factors.append(factor(content))
     # A bow that hardly takes part in the mode is left as it is.
@@ -470,6 +477,112 @@ def beta_of_the_random_beam():
 def test_beta_from_the_learnt_load_factor():
     # A hundredth of the capacity is 0.06 in beta.
     assert failure(random_beam()).beta == approx(beta_of_the_random_beam(), abs=0.1)
+
+
+def test_the_learnt_error_widens_the_interval(monkeypatch):
+    plain = failure(random_beam())
+    monkeypatch.setattr(Nonlinear, "error", 0.02)
+    doubtful = failure(random_beam())
+    # The logarithm of its load factor has a standard deviation of 0.175, and so 2 % is 0.11 in beta.
+    widening = stats.norm.ppf(doubtful.interval) - stats.norm.ppf(plain.interval)
+    assert widening == approx([-0.11, 0.11], abs=0.04)  # few samples lie in so thin a band
+    assert doubtful.details["limit_analysis_check"]["error"] == approx(0.02)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_each_of_several_ways_to_fail_is_learnt(seed):
+    """Four beams side by side, each with its own load and its own steel. That which governs at the means hardly fails."""
+    content = structure({}, {}, {}, [], rotation_limit=MECHANISM)
+    variables = {}
+    survival = 1.0
+    capacity = factor(beam(SOLID) | {"rotation_limit": MECHANISM}) * 1e4
+    for index, (share, cov) in enumerate([(0.75, 0.03), (0.45, 0.25), (0.3, 0.35), (0.55, 0.17)]):
+        start, end, name = f"A{index}", f"B{index}", f"m{index}"
+        content["nodes"] |= {start: [0, index], end: [6, index]}
+        content["supports"] |= {start: "pinned", end: "roller"}
+        content["members"][name] = member(start, end, SOLID, PLASTIC | {"yield_stress": f"fy{index}"})
+        content["loads"].append({"member": name, "distributed": ["0 N/m", f"-q{index}"]})
+        variables[f"fy{index}"] = {"dist": "lognormal", "mean": "355 MPa", "cov": 0.05}
+        variables[f"q{index}"] = {"dist": "lognormal", "mean": f"{share * capacity} N/m", "cov": cov}
+        of_the_steel, of_the_load = np.log1p(np.square([0.05, cov]))
+        reserve = -math.log(share) + (of_the_load - of_the_steel) / 2
+        survival *= stats.norm.cdf(reserve / math.sqrt(of_the_steel + of_the_load))
+    estimate = failure(as_study(content, **variables) | {"analysis": {"seed": seed}})
+    assert estimate.beta == approx(stats.norm.ppf(survival), abs=0.05)  # the aim for a learnt load factor
+
+
+def test_a_solve_that_fails_counts_as_collapse_and_is_counted(monkeypatch):
+    monkeypatch.setattr(arrays, "MOST_STEPS", 2)
+    estimate = failure(random_beam(analysis={"max_calls": 500, "seed": 77}))
+    assert estimate.pf > 0.5
+    assert any("solves of the frame did not converge" in warning for warning in estimate.warnings)
+
+
+@pytest.mark.parametrize(("kind", "seed"), CHANGED)
+def test_a_sample_does_not_depend_on_those_beside_it(kind, seed):
+    content = frame(kind, seed)
+    content["loads"][0]["force"][0] = "push"
+    study = as_study(content, push={"dist": "normal", "mean": "10 kN", "std": "30 kN"})
+    pushes = [-8e4, 0.0, math.nan, 3e4, 4e5]
+    alone = [load_factor(study, push=push) for push in pushes]
+    assert load_factors(study, push=pushes) == approx(alone, rel=SAME, nan_ok=True)
+
+
+# From `frame_oracle.sudden_load_factor`, for the frames of the benchmark.
+@pytest.mark.parametrize(
+    ("seed", "limit", "column", "in_time"),
+    [(0, 0.08, "cN110", 0.822), (2, 0.03, "cN010", 0.0995), (3, 0.08, "cN110", 0.411)],
+)
+def test_the_energy_balance_agrees_with_time_stepping(seed, limit, column, in_time):
+    content = frame("plane steel", seed) | {"rotation_limit": limit}
+    content["supports"] = dict.fromkeys(content["supports"], "fixed")
+    # These fall in one mode, as the balance assumes. The reference is halved down to 0.5 %.
+    assert factor(content, [column]) == approx(in_time, rel=0.025)
+
+
+@pytest.mark.parametrize(
+    ("keys", "is_nonlinear"),
+    [
+        ({}, True),
+        ({"interaction": False}, True),
+        ({"plastic_moment": "100 kNm"}, False),
+        ({"compression": "900 kN"}, False),
+        ({"residual_strength": 0.5}, False),
+        ({"behaviour": "brittle"}, False),
+        ({"section": UNLIKE_FACES, "material": CONCRETE}, False),  # nothing says which face is which
+        ({"section": UNLIKE_FACES, "material": CONCRETE, "web": [1, 0]}, True),
+    ],
+)
+def test_it_is_the_default_wherever_the_members_allow_it(keys, is_nonlinear):
+    content = strut(SOLID, 3)
+    content["members"]["m"] |= keys
+    for key in ("collapse_model", "rotation_limit", "imperfection"):
+        del content[key]
+    factors = stage(as_study(content), "structure/system")["factors"]
+    assert bool(factors.get("nonlinear")) == is_nonlinear
+
+
+@pytest.mark.parametrize(
+    ("links", "is_warned"), [({}, True), ({"links": {"diameter": 0.01, "spacing": 0.1}}, False)]
+)
+def test_shear_that_governs_concrete_with_no_links_is_on_the_first_screen(tmp_path, links, is_warned):
+    section = {"depth": 0.5, "width": 0.3, "bars": [{"depth": 0.45, "area": 15e-4}]} | links
+    summary = studies.run(tmp_path, json.dumps(as_study(beam(section, 3, material=CONCRETE))))
+    assert ("shear" in summary["warning_kinds"]) == is_warned
+
+
+def test_a_bar_buckles_about_its_weaker_axis_and_a_given_length_counts():
+    def bar(**keys):
+        content = strut("HEB200", 5, type="bar", **keys)
+        del content["members"]["m"]["restraint"]
+        return factor(content)
+
+    assert bar() == approx(factor(strut("HEB200", 5, axis="weak")), rel=SAME)
+    slenderness = math.sqrt(78.1e-4 * FY * 100 / (math.pi**2 * E * 2003e-8))
+    # The tables have three figures.
+    assert bar(buckling={"length_factor": 2}) * 1e6 == approx(
+        reduction(slenderness, 0.49) * 78.1e-4 * FY, rel=0.01
+    )
 
 
 def test_a_whole_study(tmp_path):

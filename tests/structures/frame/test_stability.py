@@ -23,7 +23,8 @@ POLYNOMIALS = 0.001  # the error of six terms, in a strut that is fixed at both 
 
 def study(nodes, supports, members, loads):
     members = {ends: member | {"nodes": list(ends)} for ends, member in members.items()}
-    return {"structure": {"nodes": nodes, "supports": supports, "members": members, "loads": loads}}
+    structure = {"nodes": nodes, "supports": supports, "members": members, "loads": loads}
+    return {"structure": structure | {"collapse_model": "first_order"}}
 
 
 def down(*nodes):
@@ -196,12 +197,17 @@ TYPED_POST = POST.replace(
 )
 
 
+def first_order(text):
+    return text.replace("structure:", "structure:\n  collapse_model: first_order")
+
+
 @pytest.mark.parametrize(
     ("text", "verdict", "kinds"),
     [
-        (POST, "pass", {"second_order"}),
-        (POST.replace("[0, 4.5]", "[0, 1]"), "pass", set()),
-        (POST.replace("structure:", "structure:\n  collapse_model: nonlinear"), "fail", set()),
+        (POST, "fail", set()),
+        (first_order(POST), "pass", {"second_order"}),
+        (first_order(POST).replace("[0, 4.5]", "[0, 1]"), "pass", set()),
+        (first_order(BEAM), "pass", {"lateral_buckling"}),
         (TYPED_POST, "pass", {"second_order"}),
         (TWO_BEAMS, "pass", {"lateral_buckling"}),
         (BEAM, "pass", {"lateral_buckling"}),
@@ -229,10 +235,13 @@ def test_a_screening_simulation_is_a_whole_estimate(tmp_path):
     assert 0 < failure["calls"] <= 2000
 
 
-def test_the_report_draws_a_nonlinear_frame_s_path(tmp_path):
-    run(tmp_path, POST.replace("structure:", "structure:\n  collapse_model: nonlinear"))
+def test_the_report_draws_a_nonlinear_frame_s_path_and_says_why_unzipping_differs(tmp_path):
+    run(tmp_path, POST)
     assert "Static load factor" in (tmp_path / "results" / "figures" / "path.svg").read_text(encoding="utf-8")
-    assert "up to the first instability" in (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
+    report = (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
+    assert "until a limit is reached" in report
+    assert "The frame buckles elastically at only" in report
+    assert "Disagreement" not in report
 
 
 def test_a_damaged_structure_is_screened_too(tmp_path):

@@ -17,7 +17,8 @@ def frame(nodes, supports, members, down):
     """`members` are by the names of their two nodes, and the loads `down` by node, in kN."""
     members = {ends: member | {"nodes": list(ends)} for ends, member in members.items()}
     loads = [{"node": node, "force": ["0 kN", f"{-size} kN"]} for node, size in down.items()]
-    return {"structure": {"nodes": nodes, "supports": supports, "members": members, "loads": loads}}
+    structure = {"nodes": nodes, "supports": supports, "members": members, "loads": loads}
+    return {"structure": structure | {"collapse_model": "first_order"}}
 
 
 def length(study, member):
