@@ -137,9 +137,9 @@ def opensees_time(structure, converged, error):
 
     def clocked(function):
         def call(*arguments):
-            start = time.perf_counter()
+            start = time.process_time()
             result = function(*arguments)
-            spent[0] += time.perf_counter() - start
+            spent[0] += time.process_time() - start
             return result
 
         return call

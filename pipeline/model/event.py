@@ -131,7 +131,7 @@ class ScenarioLimitState:
         """Zero or less where just these components are lost, and what is left collapses."""
         components = self.component_margins(values)
         senses = np.array([1.0 if name in lost_components else -1.0 for name in self.exposures])
-        remainder = self.state(lost_components).margin(values, components.shape[1]) / self._scatter[-1]
+        remainder = self._sampled(lost_components).margin(values, components.shape[1]) / self._scatter[-1]
         return np.vstack([senses[:, None] * components, remainder]).max(axis=0)
 
     def solve_exactly(self, values: Values) -> None:
@@ -159,8 +159,13 @@ class ScenarioLimitState:
             yield tuple(itertools.compress(self.exposures, pattern)), rows[is_alike]
             rows = rows[~is_alike]
 
+    def _sampled(self, lost_components: tuple[str, ...]) -> CollapseModel:
+        assert self._states is not None
+        lost = frozenset(self.members_of(lost_components)) | self._removed
+        return self._states.for_sampling(lost, self._limits)
+
     def _by_state(self, lost: Mask, wanted: Mask) -> Iterator[tuple[CollapseModel, Indices]]:
-        return ((self.state(names), rows) for names, rows in self.groups(lost, wanted))
+        return ((self._sampled(names), rows) for names, rows in self.groups(lost, wanted))
 
     @cached_property
     def _scatter(self) -> Array:

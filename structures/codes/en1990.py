@@ -79,9 +79,23 @@ class LoadCases(NamedTuple):
 
     def worst(self, utilisation: Callable[[Mapping[str, Array]], float], acting: Collection[str]) -> float:
         """The greatest utilisation over the combinations of the cases that are `acting` on it."""
-        acts = np.array([name in acting for name in self.names])
-        ranges = np.where(acts, self.ranges, self.ranges[1])
-        return envelope(lambda factors: np.array(utilisation(self.values(factors))), ranges).item()
+        return envelope(lambda factors: np.array(utilisation(self.values(factors))), self._of(acting)).item()
+
+    def worst_at_once(
+        self, utilisations: Callable[[Mapping[str, Array], int], Array], acting: Collection[str]
+    ) -> float:
+        """As `worst`, with a function of any samples of the factors, and of their number."""
+        ranges = self._of(acting)
+        if not are_all_tried(ranges):
+            return self.worst(lambda values: utilisations(values, 1).item(), acting)
+        combinations = all_combinations(ranges)
+        return float(
+            np.max(utilisations(dict(zip(self.names, combinations.T, strict=True)), len(combinations)))
+        )
+
+    def _of(self, acting: Collection[str]) -> Array:
+        """The `ranges`, with every other case at its greatest."""
+        return np.where([name in acting for name in self.names], self.ranges, self.ranges[1])
 
 
 def all_combinations(ranges: Array) -> Array:

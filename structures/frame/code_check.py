@@ -25,11 +25,11 @@ def utilisation_without(states: DamageStates, cases: LoadCases, lost: frozenset[
     """The loads over those that the structure can carry without these members."""
     collapse = states.fresh(lost)
 
-    def utilisation(values: Values) -> float:
-        factor = collapse.exact_load_factor(values, 1).item()
-        return 1 / factor if factor > 0 else np.inf
+    def utilisations(values: Values, count: int) -> Array:
+        factors = collapse.exact_load_factor(values, count)
+        return np.divide(1, factors, out=np.full(count, np.inf), where=factors > 0)
 
-    return cases.worst(utilisation, states.model.scatter.variables)
+    return cases.worst_at_once(utilisations, states.model.scatter.variables)
 
 
 def notional_removals(

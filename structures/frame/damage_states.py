@@ -43,6 +43,14 @@ class DamageStates:
             self._states[lost, limits] = self.fresh(lost, limits)
         return self._states[lost, limits]
 
+    def for_sampling(self, lost: frozenset[str], limits: tuple[str, ...]) -> CollapseModel:
+        """As `without`. But if a part of this loss is known to be hopeless, that state stands for it, unsolved."""
+        if (lost, limits) not in self._states:
+            for (other, its_limits), collapse in self._states.items():
+                if other and other < lost and its_limits == limits and collapse.is_hopeless:
+                    return collapse
+        return self.without(lost, limits)
+
     def fresh(self, lost: frozenset[str], limits: tuple[str, ...] = COLLAPSE) -> CollapseModel:
         """The same, but one that has learnt nothing, and is not kept."""
         return self._kind(self._state(lost, limits))

@@ -6,13 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from blastrel._arrays import Array, Mask
+from blastrel._arrays import Array, Indices, Mask
 from blastrel.structures.frame.geometry import DegreeOfFreedom, YieldCondition
 from blastrel.structures.frame.reweighted import Reweighted
 from blastrel.structures.frame.statics import Statics
 
 # A check is determinate if the self-stresses can change it by no more than this share, which is rounding.
 _DETERMINATE = 1e-7
+_ALIKE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,7 @@ class ElasticAnalysis:
         )
         self._virtual = statics.balancing(unit_loads.T).T
         self._redundancies = self.of_forces @ statics.self_stresses
+        self._last_solved: tuple[Array, Array, Array] | None = None
 
     def response(
         self, stiffnesses: Array, yielding: Sequence[int], proportions: Array | None = None
@@ -88,6 +90,54 @@ class ElasticAnalysis:
         deflections = self._virtual @ released + (self._virtual @ of_redundants) @ redundants
         rows = np.concatenate([checked, deflections], axis=1)
         return ElasticResponse(of_loads=rows[:, :, :load_count], of_yield=rows[:, :, load_count:])
+
+    def response_of(
+        self, rows: Indices, held: int, stiffnesses: Array, proportions: Array | None
+    ) -> ElasticResponse:
+        """As `response`, but only in these checks, which are sample x row. The first so many are `held`, and yield.
+
+        `proportions` are sample x action x row. This is far quicker, since a frame has thousands of checks.
+        """
+        if proportions is None:
+            of_forces = self.of_forces[rows]
+            of_loads = self.of_loads[rows]
+        else:
+            of_forces, of_loads = self._reweighted.in_rows(rows, proportions)
+        imposed = of_forces[:, :held].swapaxes(1, 2)
+        scales = stiffnesses[:, :1] / stiffnesses[0, 0]
+        # One modulus that stiffens all members alike changes no force, and so the frame need be solved only once.
+        if np.allclose(stiffnesses, scales * stiffnesses[0], rtol=_ALIKE, atol=0):
+            of_the_loads, restraint = self._solved(stiffnesses[0])
+            by_sample = (imposed.swapaxes(1, 2).reshape(-1, len(restraint)) @ restraint).reshape(
+                len(rows), held, len(restraint)
+            )
+            of_yield = of_forces @ by_sample.swapaxes(1, 2) * (scales[:, :, None] * stiffnesses[0, 0])
+            return ElasticResponse(of_forces @ of_the_loads + of_loads, of_yield)
+        self_stresses = self._statics.self_stresses
+        flexibility, load_deformation = self._statics.unit_flexibility
+        compliances = 1 / stiffnesses[:, self._statics.stiffness_of, None]
+        released = np.concatenate(
+            [compliances * (flexibility @ self._balanced + load_deformation), imposed], axis=2
+        )
+        of_redundants = self_stresses.T @ (compliances * (flexibility @ self_stresses))
+        checked = of_forces @ self_stresses @ -np.linalg.solve(of_redundants, self_stresses.T @ released)
+        load_count = self._balanced.shape[1]
+        return ElasticResponse(
+            checked[:, :, :load_count] + of_forces @ self._balanced + of_loads, checked[:, :, load_count:]
+        )
+
+    def _solved(self, stiffnesses: Array) -> tuple[Array, Array]:
+        """The basic forces under the loads, and under unit imposed deformations, if the first stiffness is one."""
+        ratios = stiffnesses / stiffnesses[0]
+        if self._last_solved is None or not np.allclose(self._last_solved[0], ratios, rtol=_ALIKE, atol=0):
+            self_stresses = self._statics.self_stresses
+            flexibility, load_deformation = self._statics.unit_flexibility
+            compliances = 1 / ratios[self._statics.stiffness_of, None]
+            of_redundants = self_stresses.T @ (compliances * (flexibility @ self_stresses))
+            restraint = -self_stresses @ np.linalg.solve(of_redundants, self_stresses.T)
+            released = compliances * (flexibility @ self._balanced + load_deformation)
+            self._last_solved = ratios, self._balanced + restraint @ released, restraint
+        return self._last_solved[1:]
 
     @cached_property
     def _reweighted(self) -> Reweighted:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from blastrel._arrays import Array
+from blastrel._arrays import Array, Indices
 from blastrel.structures.frame.geometry import Action, YieldCondition
 from blastrel.structures.frame.statics import Statics
 
@@ -34,4 +34,11 @@ class Reweighted:
         changes = proportions - 1
         of_forces = self.of_forces[0] + np.einsum("sac,acf->scf", changes, self.of_forces[1:])
         of_loads = self.of_loads[0] + np.einsum("sac,acl->scl", changes, self.of_loads[1:])
+        return of_forces, of_loads
+
+    def in_rows(self, rows: Indices, proportions: Array) -> tuple[Array, Array]:
+        """As `at`, for each sample's own few checks. `rows` is sample x row, and `proportions` sample x action x row."""
+        factors = np.concatenate([np.ones_like(proportions[:, :1]), proportions - 1], axis=1)
+        of_forces = np.einsum("sar,asrf->srf", factors, self.of_forces[:, rows])
+        of_loads = np.einsum("sar,asrl->srl", factors, self.of_loads[:, rows])
         return of_forces, of_loads

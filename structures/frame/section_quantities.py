@@ -32,6 +32,8 @@ class SectionQuantities:
         self._far_out, _ = about_the_means(used, self._section_names, _FAR_OUT)
         self.material = material = material.with_nominal(self._means)
 
+        self._last: dict[bool, tuple[object, SectionCapacity]] = {}
+
         self.area = self._of_section("area")
         self.density = product(material.given_density)
         self.modulus = self._modulus()
@@ -137,7 +139,14 @@ class SectionQuantities:
         )
 
     def _capacity(self, values: Values, weak: bool) -> SectionCapacity:
-        return self.section.at(values, weak).capacity(self._material_at(values), STATIC, _NO_FORCE)
+        """Dozens of a frame's quantities ask for it at the same samples, and concrete's takes a search."""
+        samples = [
+            (np.shape(values[name]), np.asarray(values[name]).tobytes()) for name in sorted(self._all_names)
+        ]
+        if weak not in self._last or self._last[weak][0] != samples:
+            capacity = self.section.at(values, weak).capacity(self._material_at(values), STATIC, _NO_FORCE)
+            self._last[weak] = samples, capacity
+        return self._last[weak][1]
 
     def _steel(self, values: Values, weak: bool) -> SteelSection:
         steel = self.section.at(values, weak)

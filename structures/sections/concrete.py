@@ -1,13 +1,12 @@
 """Rectangular sections of reinforced concrete. Dimensions are in m, and may be arrays."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from blastrel._arrays import Array
+from blastrel._arrays import Array, Mask
 from blastrel.structures.codes import en1992_1_1
 from blastrel.structures.materials.properties import MaterialProperties
 from blastrel.structures.materials.strain_rate import DynamicIncreaseFactors
@@ -15,15 +14,8 @@ from blastrel.structures.sections.capacity import SectionCapacity
 from blastrel.structures.sections.steel import rectangle_torsion
 
 STRESS_BLOCK = 0.85  # of the cylinder strength
-_CRUSHING_STRAIN = 0.003
 _LEVER_ARM = 0.9  # of the effective depth
-_BISECTIONS = 13
 _LEAST_STIFFNESS = 1e-6  # N m^2
-# The neutral axis is sought between these depths, in depths of the section.
-_SHALLOWEST_AXIS = 1e-4
-_DEEPEST_AXIS = 20.0
-# A layer displaces concrete gradually over this share of the section's depth, so that no force jumps.
-_LAYER_THICKNESS = 0.05
 
 
 class Layer(NamedTuple):
@@ -109,70 +101,42 @@ class ConcreteSection:
 
     def _moments(self, material: MaterialProperties, increase: DynamicIncreaseFactors, axial: Array) -> Array:
         """Strain compatibility with the rectangular stress block, 0.85 f'c over beta_1 c, as in UFC 3-340-02."""
+        from blastrel.structures.sections.neutral_axis import ultimate_moments  # numba is slow to import
+
         assert material.concrete_strength is not None
         block_stress = STRESS_BLOCK * material.concrete_strength * increase.concrete
         yield_stress = material.yield_stress * increase.steel
         beta_1 = _block_depth_ratio(material.concrete_strength * material.concrete_factor)
-        stress_at_crushing = material.modulus * _CRUSHING_STRAIN
-        areas, depths = self._bars
-
-        def block_and_bars(axis: Array) -> tuple[Array, Array]:
-            """The block's depth, and the force in each layer less that of the concrete which it displaces."""
-            block_depth = np.minimum(beta_1 * axis, self.depth)
-            share_in_block = _clip((block_depth - depths) / (_LAYER_THICKNESS * self.depth) + 0.5, 0.0, 1.0)
-            bar_stresses = _clip(stress_at_crushing * (1 - depths / axis), -yield_stress, yield_stress)
-            return block_depth, areas * (bar_stresses - block_stress * share_in_block)
-
-        def imbalance(axis: Array) -> Array:
-            block_depth, bar_forces = block_and_bars(axis)
-            return block_stress * self.width * block_depth + bar_forces.sum(axis=0) - axial
-
-        block_depth, bar_forces = block_and_bars(self._neutral_axis(imbalance))
-        block_moment = block_stress * self.width * block_depth * (self.depth - block_depth) / 2
-        bar_moment = (bar_forces * (self.depth / 2 - depths)).sum(axis=0)
-        return np.maximum(block_moment + bar_moment, 0.0)
+        areas, depths, rows, is_defined = self._by_sample(
+            axial, block_stress, beta_1, yield_stress, material.modulus
+        )
+        return np.where(is_defined, ultimate_moments(areas, depths, rows), np.nan)
 
     def _cracked_stiffnesses(self, moments: Array, material: MaterialProperties, axial: Array) -> Array:
         """The secant stiffness of the cracked elastic section, under these moments and any compression."""
+        from blastrel.structures.sections.neutral_axis import cracked_stiffnesses  # numba is slow to import
+
         assert material.concrete_modulus is not None
-        concrete = material.concrete_modulus * self.width
-        compression = np.maximum(axial, 0.0)
-        middle = self.depth / 2
-        areas, depths = self._bars
-        # E times the bars' area, and times its first and second moments about mid-depth.
-        bars_ea, bars_es, bars_ei = (
-            material.modulus * (areas * (depths - middle) ** power).sum(axis=0) for power in range(3)
+        areas, depths, rows, is_defined = self._by_sample(
+            np.maximum(axial, 0.0), material.concrete_modulus, material.modulus, *moments
         )
-
-        def per_curvature(axis: Array) -> tuple[Array, Array]:
-            """The axial force, and the moment about mid-depth, at unit curvature."""
-            compressed_depth = np.minimum(axis, self.depth)
-            below_middle = axis - middle
-            force = concrete * compressed_depth * (axis - compressed_depth / 2)
-            moment = force * middle - concrete * compressed_depth**2 * (axis / 2 - compressed_depth / 3)
-            return force + bars_ea * below_middle - bars_es, moment + bars_ei - bars_es * below_middle
-
-        def imbalance(axis: Array) -> Array:
-            force, moment = per_curvature(axis)
-            return force * moments - moment * compression
-
-        _, stiffnesses = per_curvature(self._neutral_axis(imbalance))
+        stiffnesses = np.where(is_defined, cracked_stiffnesses(areas, depths, rows, rows[-2:]), np.nan)
         return np.minimum(stiffnesses, material.concrete_modulus * self.inertia)
 
-    def _neutral_axis(self, imbalance: Callable[[Array], Array]) -> Array:
-        """The depth of the axis at which the `imbalance` is zero.
-
-        This is bisection in the logarithm, ended by a secant step so that the root is smooth in the inputs.
-        """
-        low = _SHALLOWEST_AXIS * self.depth
-        ratio = _DEEPEST_AXIS / _SHALLOWEST_AXIS
-        for _ in range(_BISECTIONS):
-            ratio **= 0.5
-            low = np.where(imbalance(low * ratio) < 0, low * ratio, low)
-        at_low = imbalance(low)
-        at_high = imbalance(low * ratio)
-        secant_step = _clip(at_low / np.minimum(at_low - at_high, -1e-300), 0.0, 1.0)
-        return low * (1 + (ratio - 1) * secant_step)
+    def _by_sample(self, *columns: Array) -> tuple[Array, Array, Array, Mask]:
+        """Its bars, and its depth and width with these, as the kernels take them; and where all are finite."""
+        areas, depths = self._bars
+        rows = np.array(np.broadcast_arrays(areas[0, 0], self.depth, self.width, *columns)[1:], dtype=float)
+        count = rows.shape[1]
+        areas = np.array(np.broadcast_to(areas[:, 0], (len(areas), count)), dtype=float, order="C")
+        depths = np.array(np.broadcast_to(depths, (len(areas), 2, count)), dtype=float, order="C")
+        is_defined = np.isfinite(rows.sum(axis=0) + areas.sum(axis=0) + depths.sum(axis=(0, 1))) & (
+            rows[0] != 0
+        )
+        if not is_defined.all():
+            for array in (areas, depths, rows):
+                array[..., ~is_defined] = 1.0
+        return areas, depths, rows, is_defined
 
     def _shears(self, material: MaterialProperties, axial: Array) -> tuple[Array, Array, Array]:
         """The resistance to diagonal tension, that of the struts (EN 1992-1-1, 6.5), and the effective depth."""
@@ -199,7 +163,3 @@ class ConcreteSection:
 def _block_depth_ratio(strength: Array) -> Array:
     """beta_1, from f'c in Pa: 0.85 up to 4000 psi, less 0.05 for each further 1000 psi, and at least 0.65."""
     return np.clip(0.85 - 0.05 * (strength - 27.6e6) / 6.9e6, 0.65, 0.85)
-
-
-def _clip(value: Array, low: Array | float, high: Array | float) -> Array:
-    return np.minimum(np.maximum(value, low), high)

@@ -62,6 +62,11 @@ class CollapseModel(ABC):
         return 0
 
     @property
+    def is_hopeless(self) -> bool:
+        """Whether it has been found to collapse in all but the rarest samples, and is costly to solve."""
+        return False
+
+    @property
     def error(self) -> float:
         """The root mean square error of `margin` near failure, either way, as far as it has been learnt."""
         return 0.0

@@ -165,6 +165,14 @@ class FirstOrder(CollapseModel):
             stiffnesses, range(len(self.checks)) if yielding is None else yielding, proportions
         )
 
+    def response_of(self, quantities: Array, rows: Indices, held: int) -> ElasticResponse:
+        """As `ElasticAnalysis.response_of`."""
+        stiffnesses = np.maximum(quantities[:, self.stiffnesses], _SOFTEST * self.means[0, self.stiffnesses])
+        proportions = None
+        if self.proportions is not None:
+            proportions = quantities[np.arange(len(rows))[:, None], self.proportions[:, rows]].swapaxes(0, 1)
+        return self.elastic.response_of(rows, held, stiffnesses, proportions)
+
     @cached_property
     def means(self) -> Array:
         """The one row of quantities at the variables' means."""

@@ -28,6 +28,9 @@ _STARTS = 8
 _ITERATIONS = 6
 _MOST_POINTS = 600
 _NOTABLY = 1.01
+# If the medians and the first scattered samples all fall far short, no more is solved.
+_GLANCE = 8
+_HOPELESS = 0.8
 _WEAKEST = 0.01  # of its median
 # A solve that is this many times below both failure and the medians' counts as just so low, or it would bend the rest.
 _FAR_OFF = 5.0
@@ -60,6 +63,11 @@ class LearntFactor:
             return np.full(len(table), np.nan)
         inputs = self._inputs(np.where(is_defined[:, None], table, self.medians))
         return np.where(is_defined, 1 / np.maximum(self._spline(inputs), 1 / HIGHEST_FACTOR), np.nan)
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether every solve has fallen far short of its load."""
+        return _is_hopeless(self.factors)
 
     def is_strange(self, table: Array) -> Mask:
         """Nothing that was learnt holds for a size or a modulus below zero."""
@@ -112,13 +120,17 @@ def explore(scatter: Scatter, solve: Callable[[Array], Array], rng: np.random.Ge
 
     along = _ALONG_EACH * np.eye(dimension)
     scattered = _SCATTERED * rng.standard_normal((_first_count(dimension) - 2 * dimension - 1, dimension))
-    points = np.vstack([np.zeros(dimension), along, -along, scattered])
+    points = np.vstack([np.zeros(dimension), scattered, along, -along])
     table = table_at(points)
     ends = np.array([variable.from_normal(np.array([-2.0, 2.0])) for variable in scatter.variables.values()])
-    factors = solve(table)
-    above, below = factors[1 : 1 + 2 * dimension].reshape(2, dimension)
+    deviations = np.diff(ends)[:, 0] / 4
+    factors = solve(table[:_GLANCE])
+    if _is_hopeless(factors):
+        return LearntFactor(table[0], deviations, np.zeros(dimension, bool), table[:_GLANCE], factors)
+    factors = np.append(factors, solve(table[_GLANCE:]))
+    above, below = factors[-2 * dimension :].reshape(2, dimension)
     resists = (above > _NOTABLY * below) & (table > 0).all(axis=0)
-    learnt = LearntFactor(table[0], np.diff(ends)[:, 0] / 4, resists, table, factors)
+    learnt = LearntFactor(table[0], deviations, resists, table, factors)
 
     def margin(points: Array) -> Array:
         return np.nan_to_num(np.log(learnt(table_at(points))))
@@ -140,6 +152,10 @@ def explore(scatter: Scatter, solve: Callable[[Array], Array], rng: np.random.Ge
         if is_out_of_reach or error <= _SMALL_ERROR * np.median(slopes):
             break
     return learnt
+
+
+def _is_hopeless(factors: Array) -> bool:
+    return bool((factors < _HOPELESS).all())
 
 
 def _first_count(dimension: int) -> int:

@@ -88,6 +88,10 @@ class Nonlinear(CollapseModel):
         return self._endings[_NOT_CONVERGED]
 
     @property
+    def is_hopeless(self) -> bool:
+        return bool(self._learnt and self._learnt.is_hopeless)
+
+    @property
     def error(self) -> float:
         return self._learnt.error if self._learnt else 0.0
 

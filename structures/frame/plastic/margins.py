@@ -183,12 +183,21 @@ class FailureSequences:
         structure = self._structure
         rows = [step.element for step in held]
         samples = np.arange(len(margins))
-        response = structure.response(quantities, rows)
-        of_loads, of_held = response.after(rows, range(len(rows)), self._hardening(held, quantities))
         side, element = np.divmod(margins, len(structure.elements))
-        effects = np.einsum("ij,ij->i", of_loads[samples, element], quantities[:, structure.first_load :])
+        hardening = self._hardening(held, quantities)
+        first = range(len(rows))
+        if len(margins) and element.max() < len(structure.checks):
+            wanted = np.column_stack([np.tile(np.array(rows, np.intp), (len(margins), 1)), element])
+            of_loads, of_held = structure.response_of(quantities, wanted, len(rows)).after(
+                first, first, hardening
+            )
+            own = np.full(len(margins), len(rows))
+        else:  # a deflection is among them
+            of_loads, of_held = structure.response(quantities, rows).after(rows, first, hardening)
+            own = element
+        effects = np.einsum("ij,ij->i", of_loads[samples, own], quantities[:, structure.first_load :])
         for column, (place, share) in enumerate(self._fictitious_loads(held)):
-            effects += of_held[samples, element, column] * share * quantities[:, place]
+            effects += of_held[samples, own, column] * share * quantities[:, place]
         sense = 1 - 2 * side
         return quantities[samples, structure.capacities[side, element]] - sense * effects
 
