@@ -14,6 +14,7 @@ from blastrel.structures.frame.damage_states import DamageStates
 from blastrel.structures.frame.lateral import with_nothing_assumed
 from blastrel.structures.frame.nonlinear.ending import Ending
 from blastrel.structures.frame.stability import critical_load_factor, second_order_factor
+from blastrel.structures.frame.thrust import free_to_slide
 from blastrel.structures.sections.reinforced import ReinforcedSection
 from blastrel.structures.values import sample_count
 
@@ -39,6 +40,11 @@ def load_factors(study: Study, lost: frozenset[str] = frozenset()) -> LoadFactor
     unrestrained = None
     if model := with_nothing_assumed(states.model):
         unrestrained = _capacity(DamageStates(model, states.collapse_model).without(lost), joint)
+    sliding = None
+    if not collapse.is_first_order and (model := free_to_slide(states.model)):
+        slid = DamageStates(model, states.collapse_model)
+        if not slid.first_order(lost).is_unstable:
+            sliding = _capacity(slid.without(lost), joint)
     nonlinear = None
     rough = None
     if collapse.is_first_order:
@@ -52,7 +58,9 @@ def load_factors(study: Study, lost: frozenset[str] = frozenset()) -> LoadFactor
     return LoadFactors(
         load_factor=taken.load_factor,
         critical_load_factor=critical_load_factor(collapse.state),
-        screening=Screening(taken=taken, nonlinear=nonlinear, second_order=rough, unrestrained=unrestrained),
+        screening=Screening(
+            taken=taken, nonlinear=nonlinear, second_order=rough, unrestrained=unrestrained, sliding=sliding
+        ),
         nonlinear=_explained(collapse, states) if isinstance(collapse, Nonlinear) else None,
     )
 

@@ -15,7 +15,7 @@ from blastrel.pipeline.model.together import BatchedComponents
 from blastrel.pipeline.study.geometry import placement
 from blastrel.pipeline.study.schema import Scenario, Study
 from blastrel.reliability.variables.joint import Values
-from blastrel.structures.frame.collapse.collapse_model import CollapseModel
+from blastrel.structures.frame.collapse.collapse_model import CollapseModel, margin_of
 from blastrel.structures.values import sample_count
 
 # A margin's scatter is taken as within these, so that one that hardly varies is not blown out of all scale.
@@ -118,13 +118,13 @@ class ScenarioLimitState:
         return np.where(np.isnan(components).any(axis=0), np.nan, margins)
 
     def collapse_margins(self, values: Values) -> tuple[Array, Array]:
-        """The margin of each sample's own damage state, which has the sign of `margin`; and that state's error."""
+        """The margin of each sample's own damage state, which has the sign of `margin`; and roughly its error."""
         components = self.component_margins(values)
         margins = np.full(components.shape[1], np.nan)
         errors = np.zeros(components.shape[1])
         for state, rows in self._by_state(components <= 0, np.isnan(components).sum(axis=0) == 0):
             margins[rows] = state.margin(select(values, rows), len(rows))
-            errors[rows] = state.error
+            errors[rows] = state.errors(select(values, rows), len(rows))
         return margins, errors
 
     def margin_of_a_state(self, lost_components: tuple[str, ...], values: Values) -> Array:
@@ -134,12 +134,17 @@ class ScenarioLimitState:
         remainder = self._sampled(lost_components).margin(values, components.shape[1]) / self._scatter[-1]
         return np.vstack([senses[:, None] * components, remainder]).max(axis=0)
 
-    def solve_exactly(self, values: Values) -> None:
-        """Has each sample's own damage state learn from it, so that `margin` has the true sign there."""
+    def solve_exactly(self, values: Values) -> Array:
+        """As `collapse_margins`, from a solve of each sample that its own damage state then learns from.
+
+        It is NaN in a state that learns nothing.
+        """
         lost = self.component_margins(values) <= 0
+        margins = np.full(lost.shape[1], np.nan)
         for state, rows in self._by_state(lost, np.ones(lost.shape[1], dtype=bool)):
             if state.learns:
-                state.exact_load_factor(select(values, rows), len(rows))
+                margins[rows] = margin_of(state.exact_load_factor(select(values, rows), len(rows)))
+        return margins
 
     def state(self, lost_components: tuple[str, ...]) -> CollapseModel:
         """The structure without the members of these components."""

@@ -19,6 +19,7 @@ _MOST_CRUDE_SAMPLES = 20_000
 # The short run that looks for collapse mechanisms takes this share of the calls, up to a limit.
 _SCOUTING_SHARE = 0.1
 _MOST_SCOUTING_CALLS = 10_000
+_TOLERATED_FAILED_SOLVES = 20  # of a hundred or more
 
 
 def simulate(
@@ -47,7 +48,10 @@ def simulate_event(event: ScenarioLimitState, analysis: Analysis, scope: Scope =
             f"{failed} solves of the frame did not converge, and each is taken to collapse at the last load that it "
             "was seen to carry"
         )
-        estimate = replace(estimate, warnings=(*estimate.warnings, warning))
+        if failed > _TOLERATED_FAILED_SOLVES:
+            estimate = estimate.mark_not_converged(warning)
+        else:
+            estimate = replace(estimate, warnings=(*estimate.warnings, warning))
     return replace(estimate, calls=estimate.calls + event.calibration_calls)
 
 

@@ -66,6 +66,12 @@ def _of_one_state(subject: str, factors: LoadFactors) -> Iterator[Notice]:
             f"{subject} {_compared(lowered, taken)}, if nothing holds its beams sideways. They are "
             "taken not to buckle laterally: give each its `restraint`, as `continuous`, `none` or a spacing.",
         )
+    if (lowered := screening.sliding) and _matters(lowered, taken):
+        yield Notice(
+            Kind.SUPPORT_THRUST,
+            f"{subject} {_compared(lowered, taken)}, if its supports give way along its beams. They are taken to be "
+            "immovable, so that the beams arch or hang between them: make one a `roller`, or give their stiffness.",
+        )
 
 
 def _compared(lowered: Capacity, taken: Capacity) -> str:

@@ -90,12 +90,14 @@ class Screening:
         nonlinear: By nonlinear analysis, where the study is first-order and its members allow that.
         second_order: Where they do not, a rough figure from the critical load factor.
         unrestrained: If nothing restrains the beams that have no `restraint`.
+        sliding: If the supports give way to the thrust or the pull of a beam between them.
     """
 
     taken: Capacity
     nonlinear: Capacity | None = None
     second_order: Capacity | None = None
     unrestrained: Capacity | None = None
+    sliding: Capacity | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,6 +23,7 @@ class Kind(StrEnum):
     LOAD_NOT_CARRIED = "load_not_carried"
     SECOND_ORDER = "second_order"
     LATERAL_BUCKLING = "lateral_buckling"
+    SUPPORT_THRUST = "support_thrust"
     SHEAR = "shear"
     ORIENTATION = "orientation"
     BRACING = "bracing"

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from blastrel._arrays import Array
 from blastrel.structures.frame.description import DeflectionLimit, FrameMember, Load, NonlinearSettings
 from blastrel.structures.frame.geometry import (
     Action,
@@ -17,7 +18,7 @@ from blastrel.structures.frame.geometry import (
     spring_name,
 )
 from blastrel.structures.frame.member_properties import MemberProperties
-from blastrel.structures.frame.quantity import Quantity, product
+from blastrel.structures.frame.quantity import Quantities, Quantity, product
 from blastrel.structures.frame.section_quantities import SectionQuantities
 from blastrel.structures.materials.material import Material
 from blastrel.structures.scatter import Scatter, about_the_means, means_of
@@ -84,6 +85,26 @@ class StructureModel:
         """A few samples from far and wide: enough to tell whether a function of the variables is a constant."""
         points = np.random.default_rng(0).standard_normal((SCATTERED_SAMPLES, len(self.scatter.variables)))
         return self.scatter.from_normal(_SCATTERED_SPREAD * points)
+
+    @cached_property
+    def compound_loads(self) -> Quantities:
+        """The distinct sizes of load that have several variables."""
+        sizes = [loading.size for loading in self.loadings if len(loading.size.names) > 1]
+        return Quantities(list({size.shape: size for size in sizes}.values()))
+
+    @cached_property
+    def rays(self) -> Array:
+        """Unit directions of standard normal space, along which a way to fail may hide behind another.
+
+        They raise each variable, then lower each, and then raise and lower each load that has several.
+        """
+        dimension = len(self.scatter.variables)
+        axes = np.vstack([np.eye(dimension), -np.eye(dimension)])
+        above, below = np.hsplit(self.compound_loads(self.scatter.from_normal(axes), len(axes)), 2)
+        slopes = np.nan_to_num(above - below)
+        slopes = slopes[slopes.any(axis=1)]
+        steepest = np.unique((slopes / np.linalg.norm(slopes, axis=1, keepdims=True)).round(2), axis=0)
+        return np.vstack([axes, steepest, -steepest])
 
     @cached_property
     def properties(self) -> dict[str, MemberProperties]:

@@ -37,7 +37,7 @@ class Reweighted:
         return of_forces, of_loads
 
     def in_rows(self, rows: Indices, proportions: Array) -> tuple[Array, Array]:
-        """As `at`, for each sample's own few checks. `rows` is sample x row, and `proportions` sample x action x row."""
+        """As `at`, for each sample's own checks. `rows` is sample x row, and `proportions` sample x action x row."""
         factors = np.concatenate([np.ones_like(proportions[:, :1]), proportions - 1], axis=1)
         of_forces = np.einsum("sar,asrf->srf", factors, self.of_forces[:, rows])
         of_loads = np.einsum("sar,asrl->srl", factors, self.of_loads[:, rows])

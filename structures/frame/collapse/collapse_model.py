@@ -13,6 +13,11 @@ from blastrel.structures.frame.plastic.programme import HIGHEST_FACTOR
 from blastrel.structures.values import Values
 
 
+def margin_of(load_factors: Array) -> Array:
+    """Their logarithm, which is kept finite."""
+    return np.log(np.maximum(load_factors, 1 / HIGHEST_FACTOR))
+
+
 class CollapseModel(ABC):
     """Of one state of damage. A new model gives `load_factor`; one that learns as it goes overrides the rest too."""
 
@@ -39,7 +44,7 @@ class CollapseModel(ABC):
 
     def margin(self, values: Values, count: int) -> Array:
         """The logarithm of the load factor: zero or less is failure."""
-        return np.log(np.maximum(self.load_factor(values, count), 1 / HIGHEST_FACTOR))
+        return margin_of(self.load_factor(values, count))
 
     @property
     def a_loss_can_help(self) -> bool:
@@ -66,10 +71,9 @@ class CollapseModel(ABC):
         """Whether it has been found to collapse in all but the rarest samples, and is costly to solve."""
         return False
 
-    @property
-    def error(self) -> float:
-        """The root mean square error of `margin` near failure, either way, as far as it has been learnt."""
-        return 0.0
+    def errors(self, values: Values, count: int) -> Array:
+        """Roughly how far `margin` may be out, either way, as far as it has been learnt."""
+        return np.zeros(count)
 
     def exact_load_factor(self, values: Values, count: int, on_variable_loads: float = 1.0) -> Array:
         """As `load_factor`, but solved in full for each sample. A model that learns does so from these."""

@@ -28,6 +28,8 @@ ROUNDING = 1e-9
 _PILOT_SPREAD = 2.5
 _PILOT_SAMPLES = 32
 _PILOT_ROUNDS = 10
+_FAR_OUT = 7.0  # standard deviations
+_MOST_RAYS = 200
 _TYPICAL_SAMPLES = 16
 _SOFTEST = 1e-6  # of the stiffness at the means
 _VALUES_AT_ONCE = 2**22
@@ -250,9 +252,13 @@ class FirstOrder(CollapseModel):
         return quantities[np.isfinite(quantities.sum(axis=1))]
 
     def _explore(self) -> None:
-        """Learn from widely scattered samples until a round brings no new mechanism."""
+        """Learn from far out along each ray, and from widely scattered samples until a round adds no mechanism."""
         self._has_explored = True
-        rng = np.random.default_rng(self.state.model.seed)
+        model = self.state.model
+        if 0 < len(model.rays) <= _MOST_RAYS:
+            far_out = self.quantities(model.scatter.from_normal(_FAR_OUT * model.rays), len(model.rays))
+            self.limit_analysis.learn(far_out[np.isfinite(far_out.sum(axis=1))])
+        rng = np.random.default_rng(model.seed)
         for _ in range(_PILOT_ROUNDS):
             known = self.modes_known
             self.limit_analysis.learn(self._draw(_PILOT_SAMPLES, rng))

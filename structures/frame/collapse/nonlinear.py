@@ -8,17 +8,16 @@ import numpy as np
 
 from blastrel._arrays import Array
 from blastrel.structures.frame.collapse.collapse_model import CollapseModel
-from blastrel.structures.frame.collapse.learnt import LearntFactor
+from blastrel.structures.frame.collapse.learnt import LearntFactor, inputs_at
 from blastrel.structures.frame.collapse.solves import Solves, solves_of
 from blastrel.structures.frame.damage_state import DamageState
 from blastrel.structures.frame.model import StructureModel
 from blastrel.structures.frame.nonlinear.ending import Ending
-from blastrel.structures.values import Values, evaluate
+from blastrel.structures.values import Values
 
 # Fresh solves are learnt from if the learnt factor misses any by more than this share.
 _TOLERANCE = 0.003
 _NEAR_FAILURE = 0.1  # in the logarithm of the load factor
-_ENOUGH_FOR_AN_ERROR = 8  # solves
 _NOT_CONVERGED = Ending("not_converged")
 # A member's fibres take the place of all these.
 TYPED_PROPERTIES = (
@@ -91,9 +90,8 @@ class Nonlinear(CollapseModel):
     def is_hopeless(self) -> bool:
         return bool(self._learnt and self._learnt.is_hopeless)
 
-    @property
-    def error(self) -> float:
-        return self._learnt.error if self._learnt else 0.0
+    def errors(self, values: Values, count: int) -> Array:
+        return self._learnt.errors(self._table(values, count)) if self._learnt else np.zeros(count)
 
     def load_factor(self, values: Values, count: int, on_variable_loads: float = 1.0) -> Array:
         if on_variable_loads != 1 or not self.solves.names or not self.solves.can_move:
@@ -129,14 +127,7 @@ class Nonlinear(CollapseModel):
         if not (np.abs(misses[matters]) > _TOLERANCE).any():
             return learnt
         self._lessons += 1
-        # A few solves only add to what the earlier ones showed.
-        unseen = max(_ENOUGH_FOR_AN_ERROR - matters.sum(), 0)
-        square = ((misses[matters] ** 2).sum() + unseen * learnt.error**2) / (matters.sum() + unseen)
-        return learnt.taught(table[matters], factors[matters], float(np.sqrt(square)))
+        return learnt.taught(table[matters], factors[matters])
 
     def _table(self, values: Values, count: int) -> Array:
-        """Sample x variable."""
-        table = np.empty((count, len(self.solves.names)))
-        for column, name in zip(table.T, self.solves.names, strict=True):
-            column[:] = evaluate(name, values)
-        return table
+        return inputs_at(self.state.model, values, count)

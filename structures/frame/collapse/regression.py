@@ -17,17 +17,19 @@ _ROWS_AT_ONCE = 2048
 class Regression:
     """A cubic polyharmonic spline with a linear trend, which it goes on along beyond its points.
 
-    SciPy's refuses an input that is constant, or that follows from the others.
+    SciPy's tells no errors, and refuses an input that is constant, or that follows from the others.
 
     Attributes:
         points: Point x input, each times its entry in `scales`.
         scales: Of the inputs.
         weights: On the cube of the distance to each point, and then on one and on each input.
+        misses: At each point, as the others predict it (Rippa 1999).
     """
 
     points: Array
     scales: Array
     weights: Array
+    misses: Array
 
     @classmethod
     def through(cls, points: Array, targets: Array) -> "Regression":
@@ -45,12 +47,22 @@ class Regression:
         )
         matrix[:count] += basis
         matrix[count:, :count] = basis[:, count:].T
-        return cls(points, scales, np.linalg.solve(matrix, np.pad(targets, (0, size - count))))
+        inverse = np.linalg.inv(matrix)
+        weights = inverse[:, :count] @ targets
+        return cls(points, scales, weights, weights[:count] / np.diag(inverse)[:count])
 
     def __call__(self, points: Array) -> Array:
         """At these rows."""
         batches = np.array_split(points * self.scales, 1 + len(points) // _ROWS_AT_ONCE)
         return np.concatenate([_basis(batch, self.points) @ self.weights for batch in batches])
+
+    def errors(self, points: Array) -> Array:
+        """Roughly its own at these rows: the mean size of the `misses` about each."""
+        errors = []
+        for batch in np.array_split(points * self.scales, 1 + len(points) // _ROWS_AT_ONCE):
+            nearness = (_basis(batch, self.points)[:, : len(self.points)] + 1e-9) ** -2
+            errors.append(nearness @ np.abs(self.misses) / nearness.sum(axis=1))
+        return np.concatenate(errors)
 
 
 def _basis(points: Array, centres: Array) -> Array:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from blastrel._arrays import Array
+from blastrel.structures.frame.collapse.exploring import explore
 from blastrel.structures.frame.collapse.first_order import FirstOrder
-from blastrel.structures.frame.collapse.learnt import LearntFactor, explore
+from blastrel.structures.frame.collapse.learnt import LearntFactor
 from blastrel.structures.frame.damage_state import DamageState
 from blastrel.structures.frame.model import StructureModel
 from blastrel.structures.frame.nonlinear.arrays import Patience
@@ -40,7 +41,7 @@ class Explored(NamedTuple):
 
 
 class Solves:
-    """Tables are sample x variable."""
+    """Tables have a row for each sample, which starts with the variables."""
 
     def __init__(self, state: DamageState) -> None:
         self._state = state
@@ -74,7 +75,7 @@ class Solves:
         for first in range(0, len(table), size):
             rows = table[first : first + size]
             factors[first : first + size], ended = self._solved(
-                dict(zip(self.names, rows.T, strict=True)), len(rows), on_variable_loads
+                dict(zip(self.names, rows.T, strict=False)), len(rows), on_variable_loads
             )
             endings += ended
         return factors, endings
@@ -86,7 +87,6 @@ class Solves:
 
     @cached_property
     def explored(self) -> Explored:
-        model = self._state.model
         endings: Counter[Ending] = Counter()
         near_failure: Counter[Ending] = Counter()
         low, high = _NEAR_FAILURE
@@ -99,9 +99,7 @@ class Solves:
             )
             return factors
 
-        return Explored(
-            explore(model.scatter, solve, np.random.default_rng(model.seed)), endings, near_failure
-        )
+        return Explored(explore(self._state.model, solve), endings, near_failure)
 
     def _solved(self, values: Values, count: int, on_variable_loads: float) -> tuple[Array, list[Ending]]:
         state = self._state

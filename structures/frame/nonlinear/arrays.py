@@ -26,7 +26,8 @@ PEAK_STRAIN = 0.002
 
 # What a member's forces are checked against, as columns of reciprocals: zero is no limit.
 STRONG_SHEAR, WEAK_SHEAR, BUCKLING_LOAD, AXIAL_WITH_MOMENT, SAGGING, HOGGING, WEAK_MOMENT = range(7)
-LIMIT_COLUMNS = 7
+MOMENT_WITH_BUCKLING = 7  # in the middle of a span, its share adds to that of the BUCKLING_LOAD
+LIMIT_COLUMNS = 8
 # The checks that they make. A check's number is that of its member times CHECKS, plus one of these. Those of the
 # `Watched` limits come after all the members'.
 SHEAR, BUCKLING, BENDING = range(3)
@@ -81,6 +82,7 @@ class Elements(NamedTuple):
         entries: For each pair of those, row by row of the lower triangle, the entry of the `Pattern`.
         twist_freedoms: In space, the rotations that twist it. At a pin they are not those that bend it.
         twist_entries: As `entries`.
+        is_in_the_middle: One if it lies there in its span, and otherwise zero.
         members: The number of its member.
         sections: The number of its section.
         states: For each of its Gauss points, where its fibres' plastic strains start.
@@ -96,6 +98,7 @@ class Elements(NamedTuple):
     entries: Indices
     twist_freedoms: Indices
     twist_entries: Indices
+    is_in_the_middle: Array
     members: Indices
     sections: Indices
     states: Indices

@@ -111,6 +111,8 @@ def assemble(elements: Elements, samples: Samples, state: State) -> tuple[Lanes,
             utilisation = max(utilisation, used)
         axial_force = basic[count, 0]
         used = -axial_force * samples.limits[member, at.BUCKLING_LOAD]
+        mean_moment = 0.5 * abs(basic[count, 2] - basic[count, 3]) * elements.is_in_the_middle[element]
+        used += mean_moment * samples.limits[member, at.MOMENT_WITH_BUCKLING]
         governing = where(used > utilisation, at.CHECKS * member + at.BUCKLING, governing)
         utilisation = max(utilisation, used)
         for plane in range(1, dimension):

@@ -6,10 +6,12 @@ import numpy as np
 
 from blastrel.structures.codes import ufc_4_023_03
 from blastrel.structures.codes.en1993_1_1 import buckling_resistance
+from blastrel.structures.frame.bracing import struts as struts_of
 from blastrel.structures.frame.buckling import critical_load
 from blastrel.structures.frame.damage_state import DamageState
 from blastrel.structures.frame.elements import resisting_moments
 from blastrel.structures.frame.geometry import BENDING
+from blastrel.structures.frame.lateral import restrained_struts
 from blastrel.structures.frame.nonlinear import arrays as at
 from blastrel.structures.frame.quantity import Quantity, derived, least, product
 from blastrel.structures.frame.runs import standing_span
@@ -17,6 +19,13 @@ from blastrel.structures.frame.runs import standing_span
 NO_LIMIT = product(1e30)
 # Lateral-torsional buckling that takes less than this is ignored, as EN 1993-1-1, 6.3.2.2(4), allows.
 _NOTABLE_REDUCTION = 0.07
+# The k_zy of EN 1993-1-1, table B.1, on the moment at mid-span with its second-order part.
+_MOMENT_INTERACTION = 0.6
+# A concrete strut follows the steel curves' formula with this share of its gross rigidity, and this imperfection. That
+# is 10 to 50 % below the fibre model's own struts, up to a length of 60 thicknesses.
+_CRACKED_SHARE = 0.45
+_CONCRETE_IMPERFECTION = 0.34
+_BALANCED_ARM = 0.1  # of its depth: about what the squash load adds to the moment, at the balanced point
 
 
 def is_a_plain_strut(state: DamageState, name: str) -> bool:
@@ -61,7 +70,13 @@ def force_limits(state: DamageState, name: str) -> list[Quantity]:
     if model.nonlinear.shear:
         for column, action in zip((at.STRONG_SHEAR, at.WEAK_SHEAR), BENDING, strict=True):
             limits[column] = section.shear(member.is_about_the_weak_axis(action))
-    if not member.is_steel or _buckles_alike_either_way(state, name):
+    if not member.is_steel:
+        if model.frame.is_plane:
+            limits[at.BUCKLING_LOAD], limits[at.MOMENT_WITH_BUCKLING] = _concrete_out_of_the_plane(
+                state, name
+            )
+        return limits
+    if _buckles_alike_either_way(state, name):
         return limits
 
     assert member.squash
@@ -83,6 +98,9 @@ def force_limits(state: DamageState, name: str) -> list[Quantity]:
                 )
     if unseen:
         limits[at.BUCKLING_LOAD] = least(unseen)
+    if critical and model.frame.is_plane:
+        plastic_moment, _ = section.moments(member.is_about_the_weak_axis("strong"))
+        limits[at.MOMENT_WITH_BUCKLING] = plastic_moment.times(1 / _MOMENT_INTERACTION)
 
     share = state.load_path.compressed_shares.get(name, 0.0 if member.bending else 1.0)
     moments = resisting_moments(model, name, struts, share)
@@ -100,6 +118,26 @@ def force_limits(state: DamageState, name: str) -> list[Quantity]:
         limits[at.SAGGING], limits[at.HOGGING] = moments.get("strong") or member.moments("strong", share)
         limits[at.WEAK_MOMENT] = (moments.get("weak") or member.moments("weak", share))[0]
     return limits
+
+
+def _concrete_out_of_the_plane(state: DamageState, name: str) -> tuple[Quantity, Quantity]:
+    """Its buckling resistance across a plane frame, and the moment in the plane that would leave none of that."""
+    model = state.model
+    member = model.properties[name]
+    assert member.section and member.squash
+    own = struts_of(state.load_path.statics, {name}, model.tension_only)[name]
+    strut = restrained_struts(member.member.restraint, own)["weak"]
+    if strut.length == 0:
+        return NO_LIMIT, NO_LIMIT
+    rigidity = product(member.modulus, member.section.inertia(member.is_about_the_weak_axis("weak")))
+    critical = rigidity.times(_CRACKED_SHARE * math.pi**2 / strut.length**2)
+    resistance = derived(buckling_resistance, "buckling", member.squash, critical, _CONCRETE_IMPERFECTION)
+    weak = member.is_about_the_weak_axis("strong")
+    depth, _ = member.section.section.outline(weak)
+    assert depth is not None
+    of_the_bars = derived(np.maximum, "stronger", *member.section.moments(weak))
+    moment = derived(np.add, "sum", of_the_bars, product(member.squash, depth, _BALANCED_ARM))
+    return resistance, moment.times(1 / _MOMENT_INTERACTION)
 
 
 def rotation_limit(state: DamageState, name: str) -> Quantity:

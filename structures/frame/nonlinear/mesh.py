@@ -23,6 +23,7 @@ _NEXT_TO_THAT = 0.1
 _LONGEST = 0.2
 # Concrete crushes over about half its depth, and a shorter element would crush too soon.
 _CRUSHING_LENGTH = 0.5
+_ABOUT_THE_MIDDLE = 0.15
 _HELD = -1
 
 
@@ -117,6 +118,21 @@ class Mesh:
                 SpanNodes(span, np.array(nodes), along_the_span, np.flatnonzero(np.isin(nodes, loaded)))
             )
         return spans
+
+    @cached_property
+    def is_in_the_middle(self) -> Array:
+        """By element: one if it is about the middle of its span, and otherwise zero."""
+        flags = np.zeros(len(self.ends))
+        for span in self.spans:
+            along = dict(zip(span.nodes.tolist(), span.positions, strict=True))
+            for element in (element for name in span.span.members for element in self.pieces[name].elements):
+                start, end = self.ends[element].tolist()
+                flags[element] = abs((along[start] + along[end]) / 2 - 0.5) < _ABOUT_THE_MIDDLE
+        return flags
+
+    def rotations(self, node: int) -> Indices:
+        """The freedoms with which this node turns."""
+        return np.asarray(self._rotations[node])
 
     @cached_property
     def unit_loads(self) -> sparse.csr_array:

@@ -11,11 +11,13 @@ from blastrel.structures.frame.nonlinear import members
 from blastrel.structures.frame.nonlinear.ending import Ending
 from blastrel.structures.frame.nonlinear.mesh import Mesh, SpanNodes
 from blastrel.structures.frame.quantity import Quantity, least, product
+from blastrel.structures.frame.runs import Run, spans
 
 # Of its length: about nine times the strain at yield, which is as far as ASCE 41 lets a steel brace stretch.
 _GREATEST_STRETCH = 0.02
 # A buckled strut with this slope on either side of its hinge has shortened by 1 %: about six times that strain.
 _GREATEST_KINK = 0.14
+_SHORT = 0.25  # of a span to which it is rigidly joined
 
 
 class MovementLimit(NamedTuple):
@@ -56,9 +58,52 @@ def _of_a_span(state: DamageState, mesh: Mesh, of_the_span: SpanNodes) -> list[M
     inner = {int(np.argmin(np.abs(positions - 0.5))), *loaded.tolist()} - {0, len(nodes) - 1}
     for action in BENDING[: mesh.dimension - 1]:
         across = frame.deflects_along(name, action)
-        limits.append(limit(0, (-1, 1, 0), across, rotation.times(span.length), "rotation"))
+        chord = limit(0, (-1, 1, 0), across, rotation.times(span.length), "rotation")
+        turning = span.length * np.cross(frame.along(name), across)[mesh.rotation_axes]
+        if (joints := _joints_that_carry_it(state, span)) is None:
+            limits.append(chord)
+        for end in joints or ():
+            # The third node's place in the row takes the joint's rotations.
+            third = slice(2 * mesh.dimension, 2 * mesh.dimension + len(turning))
+            from_the_joint = chord._replace(freedoms=chord.freedoms.copy(), weights=chord.weights.copy())
+            from_the_joint.freedoms[third] = mesh.rotations(nodes[end])
+            from_the_joint.weights[third] = -turning
+            limits.append(from_the_joint)
         for index in sorted(inner):
             along = positions[index]
             reach = min(along, 1 - along) * span.length
             limits.append(limit(index, (along - 1, -along, 1), across, sagging.times(reach), "rotation"))
     return limits
+
+
+def _joints_that_carry_it(state: DamageState, span: Run) -> list[int] | None:
+    """For a span that may turn without bending, the ends (0 or -1) against whose joints its chord is measured.
+
+    That is an overhang, a short piece beside a long one, or a simple span on a spring. For any other it is None.
+    """
+    frame = state.model.frame
+    sprung = {spring.node for spring in frame.springs if spring.direction in frame.translations}
+    joints = []
+    is_free = False
+    is_alone = True
+    longest = 0.0
+    for end in (0, -1):
+        node = span.nodes[end]
+        own = frame.members[span.members[end]]
+        others = [name for name in frame.members_at[node] if name not in span.members]
+        is_held = node in frame.supports or any(spring.node == node for spring in frame.springs)
+        is_free |= not (others or is_held)
+        is_alone &= not others
+        if not own.is_beam or node in own.released:
+            continue
+        rigid = [
+            name
+            for name in others
+            if frame.members[name].is_beam and node not in frame.members[name].released
+        ]
+        longest = max([longest, *(spans(frame)[name].length for name in rigid if name not in state.lost)])
+        if rigid or not set(frame.rotations).isdisjoint(frame.supports.get(node, ())):
+            joints.append(end)
+    if joints and (is_free or span.length < _SHORT * longest):
+        return joints
+    return joints if is_alone and not is_free and sprung & {span.nodes[0], span.nodes[-1]} else None

@@ -90,6 +90,7 @@ class SampledFrame:
             entries=entries_of(mesh.pattern, mesh.freedoms),
             twist_freedoms=self._with_the_held(mesh.twist_freedoms),
             twist_entries=entries_of(mesh.pattern, mesh.twist_freedoms),
+            is_in_the_middle=mesh.is_in_the_middle,
             members=unsigned(self._member_of),
             sections=unsigned(self._kind_of),
             states=unsigned((np.cumsum(at_each_point) - at_each_point).reshape(-1, 2)),

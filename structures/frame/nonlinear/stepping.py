@@ -25,7 +25,10 @@ PROGRESS = np.dtype(
         # The largest displacement of that correction, and how far the next may go.
         *((name, float) for name in ("size", "radius")),
         *((name, float) for name in ("compliance", "first_step", "tolerance")),
-        *((name, np.int64) for name in ("points", "iterations", "searches", "trials", "ending", "governing")),
+        *(
+            (name, np.int64)
+            for name in ("points", "iterations", "searches", "trials", "failures", "ending", "governing")
+        ),
         *((name, np.bool_) for name in ("is_snapping", "has_been_unstable", "may_grow", "has_dipped")),
         ("enough", float),  # given: a factor beyond which the path is of no interest
     ],
@@ -46,6 +49,7 @@ _GROWTH = 2.0
 _MOST_TRIALS = 12
 _MOST_TRIALS_IN_A_SHORT_STEP = 25
 _MOST_TRIALS_IN_A_SNAP = 150
+_FAILURES_BEFORE_A_STRUGGLE = 3  # in a row
 # The energy of the unbalanced forces, over the elastic energy of the loads in an average element.
 _TOLERANCE = 5e-5
 _LOOSER_IN_A_DIP = 10.0
@@ -67,6 +71,7 @@ def begin(progress: Progress, compliance: float, first_yield: float, elements: i
     progress.slope = 1 / compliance
     progress.step = progress.first_step = _FIRST_STEP * first_yield * compliance
     progress.points = 1
+    progress.failures = 0
     progress.is_snapping = progress.has_dipped = False
     progress.may_grow = True
     progress.ending = at.NOT_ENDED if 0 < progress.step < math.inf else at.UNSTABLE  # a section has vanished
@@ -92,13 +97,10 @@ def iterate(
     if progress.trials == 1:
         progress.radius = _FIRST_RADIUS * reach * progress.step
     is_short = progress.step <= _SHORT_STEP * progress.travel
-    most = (
-        _MOST_TRIALS_IN_A_SNAP
-        if progress.is_snapping
-        else _MOST_TRIALS_IN_A_SHORT_STEP
-        if is_short
-        else _MOST_TRIALS
-    )
+    most = _MOST_TRIALS_IN_A_SHORT_STEP if is_short else _MOST_TRIALS
+    # Where cracks open and close, a shorter step is no easier.
+    if progress.is_snapping or progress.failures >= _FAILURES_BEFORE_A_STRUGGLE:
+        most = _MOST_TRIALS_IN_A_SNAP
     if progress.trials > most:
         return DIVERGED
     # A section that has wholly yielded is so soft that a full correction would go far past the least energy.
@@ -115,7 +117,9 @@ def iterate(
     progress.has_been_unstable |= not is_stable
     error = abs(descent) / progress.compliance + change**2
     tolerance = progress.tolerance * (_LOOSER_IN_A_DIP if progress.factor < progress.greatest else 1.0)
-    if error < tolerance * max(progress.trial_factor, progress.greatest) ** 2:
+    is_balanced = error < tolerance * max(progress.trial_factor, progress.greatest) ** 2
+    # Two hinges that soften alike are balanced but unstable. Each iteration doubles any difference, until one unloads.
+    if is_balanced and (is_stable or not progress.is_snapping):
         return CONVERGED if is_stable else CONVERGED_UNSTABLE
     if not error < math.inf:
         return DIVERGED
@@ -139,6 +143,7 @@ def conclude(
     can_be_shorter = progress.step > _least_step(progress) and not progress.is_snapping
     to_the_bend = _share_to_the_bend(progress, slope)
     is_taken = False
+    progress.failures = progress.failures + 1 if outcome == DIVERGED else 0
     if outcome != CONVERGED:
         _retry(progress, outcome)
     elif can_be_shorter and utilisation > 1 + _OVERSHOOT:

@@ -479,19 +479,51 @@ def test_beta_from_the_learnt_load_factor():
     assert failure(random_beam()).beta == approx(beta_of_the_random_beam(), abs=0.1)
 
 
-def test_the_learnt_error_widens_the_interval(monkeypatch):
-    plain = failure(random_beam())
-    monkeypatch.setattr(Nonlinear, "error", 0.02)
-    doubtful = failure(random_beam())
+@pytest.mark.parametrize("bias", [0.98, 1.02])
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_fresh_solves_correct_a_load_factor_that_is_wrongly_learnt(monkeypatch, bias, seed):
+    study = random_beam(analysis={"seed": seed})
+    right = failure(study)
+    learnt = Nonlinear.load_factor
+    monkeypatch.setattr(Nonlinear, "load_factor", lambda *arguments: bias * learnt(*arguments))
+    monkeypatch.setattr(Nonlinear, "errors", lambda _, __, count: np.full(count, 0.01))
+    corrected = failure(study)
     # The logarithm of its load factor has a standard deviation of 0.175, and so 2 % is 0.11 in beta.
-    widening = stats.norm.ppf(doubtful.interval) - stats.norm.ppf(plain.interval)
-    assert widening == approx([-0.11, 0.11], abs=0.04)  # few samples lie in so thin a band
-    assert doubtful.details["limit_analysis_check"]["error"] == approx(0.02)
+    assert corrected.beta == approx(right.beta, abs=0.03)
+    assert np.ptp(corrected.interval) > 1.5 * np.ptp(right.interval)
+    assert corrected.details["limit_analysis_check"]["error"] == approx(0.02, rel=0.1)
+
+
+@pytest.mark.parametrize("collapse_model", ["nonlinear", "first_order"])
+@pytest.mark.parametrize("parts", [1, 4])
+def test_a_rare_load_is_not_hidden_behind_a_steady_one(collapse_model, parts):
+    """The rare one is lognormal, as one variable or as a product of several, and matters only past four deviations."""
+
+    def cantilevers(on_one, on_the_other, **variables):
+        content = structure(
+            {"A": [0, 0], "B": [3, 0], "C": [-3, 0]},
+            {"A": "fixed"},
+            {tip: member("A", tip, SOLID, PLASTIC) for tip in "BC"},
+            [{"node": "B", "force": ["0 N", on_one]}, {"node": "C", "force": ["0 N", on_the_other]}],
+            collapse_model=collapse_model,
+        )
+        del content["rotation_limit"]
+        return as_study(content, **variables)
+
+    capacity = load_factor(cantilevers("-1 kN", "-100 kN")) * 1e5
+    spread = 0.8 / math.sqrt(parts)
+    part = {"dist": "lognormal", "mean": math.exp(spread**2 / 2), "cov": math.sqrt(math.expm1(spread**2))}
+    factors = {f"q{index}": part for index in range(parts)}
+    rare = f"-{capacity * math.exp(-4.6 * 0.8)} N * {' * '.join(factors)}"
+    steady = {"dist": "normal", "mean": f"{0.8 * capacity} N", "cov": 0.035}
+    assert failure(cantilevers("-steady", rare, steady=steady, **factors)).beta == approx(
+        4.6, abs=0.05
+    )  # the aim
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_each_of_several_ways_to_fail_is_learnt(seed):
-    """Four beams side by side, each with its own load and its own steel. That which governs at the means hardly fails."""
+    """Four beams, each with its own load and its own steel. That which governs at the means hardly ever fails."""
     content = structure({}, {}, {}, [], rotation_limit=MECHANISM)
     variables = {}
     survival = 1.0
@@ -583,6 +615,77 @@ def test_a_bar_buckles_about_its_weaker_axis_and_a_given_length_counts():
     assert bar(buckling={"length_factor": 2}) * 1e6 == approx(
         reduction(slenderness, 0.49) * 78.1e-4 * FY, rel=0.01
     )
+
+
+def in_space(content):
+    change_vectors(content, lambda x, y: [x, y, 0])
+    content["supports"] = {"A": ["x", "y", "z", "ry"], "B": ["x", "z"]}
+    return content
+
+
+@pytest.mark.parametrize(
+    ("section", "material", "length", "across"),
+    [
+        (box(0.2, 0.1), STEEL, 5, 4e4),
+        (box(0.2, 0.1), STEEL, 3, 1e5),
+        (by_faces(0.6, 0.2, 0.016), CONCRETE, 8, 0),
+    ],
+)
+def test_a_plane_frame_is_no_stronger_out_of_its_plane_than_the_same_in_space(
+    section, material, length, across
+):
+    content = strut(section, length, material) | {"shear": False}
+    del content["members"]["m"]["restraint"]
+    content["loads"].append({"member": "m", "distributed": [across, 0]})
+    in_the_plane = factor(content)
+    assert 0.5 < in_the_plane / factor(in_space(content)) < 1
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda content: (
+            content["nodes"].update(C=[10.2, 0]),
+            content["members"].update(stub=member("B", "C", "IPE300")),
+        ),
+        lambda content: content["supports"].update(B={"y": "100 kN/m"}),
+    ],
+)
+def test_turning_without_bending_breaks_nothing(change):
+    content = beam("IPE300", 10)
+    del content["rotation_limit"]
+    plain = factor(content)
+    change(content)
+    assert factor(content) == approx(plain, rel=0.01)  # tilted by 0.09, it is loaded a little less across
+
+
+@pytest.mark.parametrize("top", [0, 1.5e-4, 4e-4])
+def test_a_continuous_concrete_beam_is_no_weaker_than_with_a_hinge(top):
+    """Over the middle support, two sections crush alike. With no top bars it cracks open there from the start."""
+    bars = [{"depth": 0.35, "area": 2e-3}, *([{"depth": 0.05, "area": top}] if top else [])]
+    section = {"depth": 0.4, "width": 0.4, "bars": bars}
+
+    def two_spans(**keys):
+        return structure(
+            {"A": [0, 0], "B": [8, 0], "C": [16, 0]},
+            {"A": "pinned", "B": "roller", "C": "roller"},
+            {
+                "left": member("A", "B", section, CONCRETE, **keys),
+                "right": member("B", "C", section, CONCRETE),
+            },
+            [{"member": name, "distributed": [0, -3e4]} for name in ("left", "right")],
+            shear=False,
+        )
+
+    assert factor(two_spans()) >= (1 - SAME) * factor(two_spans(releases=["B"]))
+
+
+@pytest.mark.parametrize(("far_end", "is_warned"), [("pinned", True), ("roller", False)])
+def test_a_beam_that_arches_between_immovable_supports_is_warned_of(tmp_path, far_end, is_warned):
+    section = {"depth": 0.5, "width": 0.3, "bars": [{"depth": 0.45, "area": 6e-4}]}
+    content = beam(section, ends=("fixed", far_end), material=CONCRETE) | {"shear": False}
+    summary = studies.run(tmp_path, json.dumps(as_study(content)))
+    assert ("support_thrust" in summary["warning_kinds"]) == is_warned
 
 
 def test_a_whole_study(tmp_path):
