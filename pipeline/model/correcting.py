@@ -23,6 +23,7 @@ _ANYWHERE = (
 # Shares of pf. Learning ends with a round that changes less, and correcting once its standard error is less.
 _SETTLED = 0.01
 _PRECISE = 0.02
+_OF_NO_CONCERN = 1e-15  # a pf so far beyond any target that no more solves are spent on it
 _TOLERATED_SHIFT = (
     0.25  # in beta. With a larger correction, the simulation may have looked in the wrong place.
 )
@@ -75,7 +76,10 @@ def corrected(
         change = float(known + terms.mean())
         # As if one more had turned, since that none was seen to is no proof.
         standard_error = math.sqrt(terms.var() / count + (doubtful / count) ** 2)
-        if standard_error <= _PRECISE * rarer:
+        if (
+            standard_error <= _PRECISE * rarer
+            or estimate.pf + change + Z_95 * standard_error < _OF_NO_CONCERN
+        ):
             break
 
     near = is_solved & (np.abs(margins) < 3 * _DOUBTFUL_ERRORS * errors + _LEAST_DOUBT)

@@ -33,12 +33,13 @@ def damage_states_of(study: Study) -> DamageStates:
 
 
 def identity_of_the_structure(study: Study) -> str:
-    """All that its states of damage, and their analyses, depend on."""
-    sections = {"up", "structure", "variables", "correlations", "analysis"}
-    stored = study.model_dump(mode="json", exclude_unset=True, include=sections)
+    """All that its states of damage depend on, whichever part of the study a job sees."""
     used = study.used_by(study.structure, study.partial_factors.self_weight)
-    stored["variables"] = {name: stored["variables"][name] for name in used}
-    return json.dumps([stored, repr(study.partial_factors)])
+    stored = study.model_dump(
+        mode="json", exclude_unset=True, include={"structure": True, "variables": set(used)}
+    )
+    others = study.up, study.correlations_among(used), study.analysis.seed, study.partial_factors
+    return json.dumps([stored, repr(others)])
 
 
 def _states(model: StructureModel, structure: structure_schema.Structure) -> DamageStates:

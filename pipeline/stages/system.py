@@ -85,7 +85,7 @@ def unzip_damaged(task: Task[SamplingInputs]) -> DamagedSystem:
         if lost:
             probabilities[lost] = task.hooks.amended(probability, list(event.exposures))
     ranked = sorted(probabilities, key=lambda lost: -probabilities[lost].pf)
-    identity = identity_of_the_structure(study)
+    identity = identity_of_the_structure(study) + study.analysis.model_dump_json()
 
     states: list[DamageState] = []
     for rank, lost in enumerate(ranked):

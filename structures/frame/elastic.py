@@ -9,11 +9,10 @@ import numpy as np
 from blastrel._arrays import Array, Indices, Mask
 from blastrel.structures.frame.geometry import DegreeOfFreedom, YieldCondition
 from blastrel.structures.frame.reweighted import Reweighted
-from blastrel.structures.frame.statics import Statics
+from blastrel.structures.frame.statics import ALIKE, Statics
 
 # A check is determinate if the self-stresses can change it by no more than this share, which is rounding.
 _DETERMINATE = 1e-7
-_ALIKE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +56,6 @@ class ElasticAnalysis:
         )
         self._virtual = statics.balancing(unit_loads.T).T
         self._redundancies = self.of_forces @ statics.self_stresses
-        self._last_solved: tuple[Array, Array, Array] | None = None
 
     def response(
         self, stiffnesses: Array, yielding: Sequence[int], proportions: Array | None = None
@@ -67,6 +65,11 @@ class ElasticAnalysis:
         `yielding` are the checks for `ElasticResponse.of_yield`. `proportions` are as `Reweighted.at` takes them, where
         the weights in the checks differ from sample to sample.
         """
+        if len(stiffnesses) == 1 and proportions is None and not len(self._virtual) and stiffnesses.size:
+            # Many analyses ask this of one frame, each for its own checks.
+            of_the_loads, restraint = self._statics.elastic_forces(stiffnesses[0])
+            of_yield = self.of_forces @ (restraint @ self.of_forces[list(yielding)].T) * stiffnesses[0, 0]
+            return ElasticResponse((self.of_forces @ of_the_loads + self.of_loads)[None], of_yield[None])
         self_stresses = self._statics.self_stresses
         flexibility, load_deformation = self._statics.unit_flexibility
         if proportions is None:
@@ -106,8 +109,8 @@ class ElasticAnalysis:
         imposed = of_forces[:, :held].swapaxes(1, 2)
         scales = stiffnesses[:, :1] / stiffnesses[0, 0]
         # One modulus that stiffens all members alike changes no force, and so the frame need be solved only once.
-        if np.allclose(stiffnesses, scales * stiffnesses[0], rtol=_ALIKE, atol=0):
-            of_the_loads, restraint = self._solved(stiffnesses[0])
+        if np.allclose(stiffnesses, scales * stiffnesses[0], rtol=ALIKE, atol=0):
+            of_the_loads, restraint = self._statics.elastic_forces(stiffnesses[0])
             by_sample = (imposed.swapaxes(1, 2).reshape(-1, len(restraint)) @ restraint).reshape(
                 len(rows), held, len(restraint)
             )
@@ -125,19 +128,6 @@ class ElasticAnalysis:
         return ElasticResponse(
             checked[:, :, :load_count] + of_forces @ self._balanced + of_loads, checked[:, :, load_count:]
         )
-
-    def _solved(self, stiffnesses: Array) -> tuple[Array, Array]:
-        """The basic forces under the loads, and under unit imposed deformations, if the first stiffness is one."""
-        ratios = stiffnesses / stiffnesses[0]
-        if self._last_solved is None or not np.allclose(self._last_solved[0], ratios, rtol=_ALIKE, atol=0):
-            self_stresses = self._statics.self_stresses
-            flexibility, load_deformation = self._statics.unit_flexibility
-            compliances = 1 / ratios[self._statics.stiffness_of, None]
-            of_redundants = self_stresses.T @ (compliances * (flexibility @ self_stresses))
-            restraint = -self_stresses @ np.linalg.solve(of_redundants, self_stresses.T)
-            released = compliances * (flexibility @ self._balanced + load_deformation)
-            self._last_solved = ratios, self._balanced + restraint @ released, restraint
-        return self._last_solved[1:]
 
     @cached_property
     def _reweighted(self) -> Reweighted:

@@ -166,8 +166,11 @@ class Frame:
 
     def along(self, name: str) -> Array:
         """The unit vector from its start to its end."""
-        member = self.members[name]
-        return (self.position(member.end) - self.position(member.start)) / self.length(name)
+        if name not in self._along:
+            member = self.members[name]
+            self._along[name] = (self.position(member.end) - self.position(member.start)) / self.length(name)
+            self._along[name].flags.writeable = False
+        return self._along[name]
 
     def lean(self, name: str) -> float:
         """Its angle from plumb, in radians."""
@@ -192,6 +195,10 @@ class Frame:
         """The direction in which this bending deflects the member."""
         axes = self.axes(name)
         return axes["weak"] if bending == "strong" else -axes["strong"]
+
+    @cached_property
+    def _along(self) -> dict[str, Array]:
+        return {}
 
     @cached_property
     def _axes(self) -> dict[str, dict[Action, Array]]:

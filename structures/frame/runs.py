@@ -34,6 +34,11 @@ class Run:
 
 def straight_runs(frame: Frame, lost: Collection[str] = ()) -> list[Run]:
     """Every member that is not `lost` is in one. A bar is a run of its own, and a release ends a run."""
+    return list(_straight_runs(frame, frozenset(lost)))
+
+
+@lru_cache(maxsize=16)
+def _straight_runs(frame: Frame, lost: frozenset[str]) -> list[Run]:
     following = _continuations(frame, lost)
     runs = []
     taken = set(lost)

@@ -21,6 +21,7 @@ from blastrel.structures.frame.geometry import (
 )
 from blastrel.structures.frame.runs import Run, spans
 
+ALIKE = 1e-12  # stiffnesses whose ratios differ by less than this share
 _RANK_TOLERANCE = 1e-9
 # A load path that needs forces beyond the inverse of this, for each unit that it carries, is an accident of geometry.
 _LEAST_LEVERAGE = 5e-3
@@ -71,6 +72,7 @@ class Statics:
         positions = {key: index for index, key in enumerate(self.stiffnesses)}
         self.stiffness_of: Indices = np.array([positions[force[:2]] for force in self.forces], dtype=np.intp)
         self._relief: dict[frozenset[tuple[str, Action]], tuple[list[int], Array]] = {}
+        self._last_solved: tuple[Array, Array, Array] | None = None
 
         self.nodal_loads = np.zeros((len(self.freedoms), len(loads)))
         self._span_loads: dict[str, list[_SpanLoad]] = {name: [] for name in frame.members}
@@ -147,6 +149,20 @@ class Statics:
                 part = across[DIRECTIONS.index(place.direction)]
                 of_loads[row, column] += size * part * _end_rotation(place, length, end)
         return of_forces, of_loads
+
+    def elastic_forces(self, stiffnesses: Array) -> tuple[Array, Array]:
+        """The basic forces under the loads, and under unit imposed deformations if the first stiffness were one."""
+        ratios = stiffnesses / stiffnesses[0]
+        if self._last_solved is None or not np.allclose(self._last_solved[0], ratios, rtol=ALIKE, atol=0):
+            self_stresses = self.self_stresses
+            flexibility, load_deformation = self.unit_flexibility
+            balanced = self.balancing(self.nodal_loads)
+            compliances = 1 / ratios[self.stiffness_of, None]
+            of_redundants = self_stresses.T @ (compliances * (flexibility @ self_stresses))
+            restraint = -self_stresses @ np.linalg.solve(of_redundants, self_stresses.T)
+            released = compliances * (flexibility @ balanced + load_deformation)
+            self._last_solved = ratios, balanced + restraint @ released, restraint
+        return self._last_solved[1:]
 
     def checked(self, checks: Sequence[YieldCondition]) -> tuple[Array, Array]:
         """C and D, such that the checked quantities are C q + D y."""
