@@ -23,6 +23,7 @@ _ANYWHERE = (
 # Shares of pf. Learning ends with a round that changes less, and correcting once its standard error is less.
 _SETTLED = 0.01
 _PRECISE = 0.02
+_ALL_BUT_CERTAIN = 1e-3  # a chance of survival below which its size is of no concern
 _OF_NO_CONCERN = 1e-15  # a pf so far beyond any target that no more solves are spent on it
 _TOLERATED_SHIFT = (
     0.25  # in beta. With a larger correction, the simulation may have looked in the wrong place.
@@ -56,7 +57,7 @@ def corrected(
     """
     values = event.joint.from_normal(sample.points)
     margins, errors = event.collapse_margins(values)
-    rarer = min(estimate.pf, 1 - estimate.pf)
+    rarer = min(estimate.pf, max(1 - estimate.pf, _ALL_BUT_CERTAIN))
     exact = margins.copy()
     is_solved = np.isnan(margins)
     change = standard_error = 0.0
@@ -105,7 +106,8 @@ def corrected(
         family_bounds=both(estimate.family_bounds),
         details={**estimate.details, "limit_analysis_check": check},
     )
-    if abs(shifts[0]) > _TOLERATED_SHIFT or (estimate.pf in (0, 1) and change):
+    is_shifted = abs(shifts[0]) > _TOLERATED_SHIFT or estimate.pf in (0, 1)
+    if is_shifted and abs(change) > _PRECISE * rarer:
         return result.mark_not_converged(
             "fresh solves found the learnt load factor to be far out near failure"
         )

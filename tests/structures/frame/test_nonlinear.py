@@ -543,6 +543,13 @@ def test_each_of_several_ways_to_fail_is_learnt(seed):
     assert estimate.beta == approx(stats.norm.ppf(survival), abs=0.05)  # the aim for a learnt load factor
 
 
+def test_a_frame_that_is_sure_to_collapse_has_a_converged_estimate():
+    study = random_beam()
+    study["variables"]["q"]["mean"] = "400 kN/m"
+    estimate = failure(study)
+    assert (estimate.status, estimate.pf) == ("ok", approx(1))
+
+
 def test_a_solve_that_fails_counts_as_collapse_and_is_counted(monkeypatch):
     monkeypatch.setattr(arrays, "MOST_STEPS", 2)
     estimate = failure(random_beam(analysis={"max_calls": 500, "seed": 77}))
