@@ -33,7 +33,7 @@ _DIGEST = hashlib.sha256(
 # NaN keeps its meaning, because an iteration that diverges must be seen to. No kernel makes an array, so none need
 # count the references to one.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-_INNER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True}
+_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
