@@ -8,7 +8,7 @@ from blastrel._arrays import Array, Mask
 from blastrel.blast.patches import Patches
 
 # The kernels' arithmetic holds for charges between the inverse of this and this, in kg.
-_HEAVIEST = 1e30
+HEAVIEST = 1e30
 _TINY = 1e-30
 
 
@@ -39,7 +39,7 @@ class ChargePosition(NamedTuple):
     @property
     def is_physical(self) -> Mask:
         has_a_place = np.isfinite(self.distance + self.length + self.width)
-        return (self.tnt > 1 / _HEAVIEST) & (self.tnt < _HEAVIEST) & has_a_place
+        return (self.tnt > 1 / HEAVIEST) & (self.tnt < HEAVIEST) & has_a_place
 
     @property
     def angle_of_incidence(self) -> Array:

@@ -90,13 +90,18 @@ class Pulses:
         pulses = Friedlander(self.positive[PEAK], self.positive[DURATION], self.positive[DECAY])
         return pulses.impulse.sum(axis=0)
 
+    @property
+    def first_arrival(self) -> Array:
+        """When each sample's first pulse starts, in s."""
+        return self.positive[START].min(axis=0)
+
     def pieces(self, fineness: int = 1) -> PiecewiseLinearPressure:
-        """Returns the sum as straight pieces, each half of which holds the exact impulse.
+        """Returns the sum as straight pieces from the `first_arrival`, each half of which holds the exact impulse.
 
         Args:
             fineness: A factor on the number of pieces.
         """
-        first_arrival = self.positive[START].min(axis=0)
+        first_arrival = self.first_arrival
         half_times = _with_middles(self._piece_times(first_arrival, fineness))
         return _pieces_with_impulses(half_times, self._delivered_by(half_times + first_arrival))
 

@@ -27,7 +27,7 @@ _PULSE_COLUMN_IS_TIME = (False, True, False)
 _COLUMN_IS_TIME = np.array([*_PULSE_COLUMN_IS_TIME, *_PULSE_COLUMN_IS_TIME, True])
 
 
-class _ArrivingWave(NamedTuple):
+class ArrivingWave(NamedTuple):
     """A wave as the table gives it, before it is weighted for its angle."""
 
     scaled_distance: Array
@@ -99,7 +99,7 @@ class LoadModel:
             face: The height and the width in m of a wall on the ground, around which the reflected pressure clears.
                 Without it, nothing clears.
         """
-        wave = self._wave(tnt, distance)
+        wave = self.wave(tnt, distance)
         load = weighted_for_incidence(wave.reflected, wave.incident, cosine)
         pulses = (load.reflected, load.incident)
         if face:
@@ -118,13 +118,13 @@ class LoadModel:
             positive[DECAY, index] = pulse.decay
 
         if self.negative_phase:
-            negative = self._suctions(wave, tnt, cosine, weights, stretch)
+            negative = self.suctions(wave, tnt, cosine, weights, stretch)
         else:
             negative = np.empty((3, 0, sample_count))
         return wave.scaled_distance.min(axis=0), Pulses(positive.reshape(4, -1, sample_count), negative)
 
-    def _suctions(
-        self, wave: _ArrivingWave, tnt: Array, cosine: Array, weights: Array, stretch: Array
+    def suctions(
+        self, wave: ArrivingWave, tnt: Array, cosine: Array, weights: Array, stretch: Array
     ) -> Array:
         """Returns `Pulses.negative`. Each patch's suction starts when its stretched positive phase ends."""
         air = self.atmosphere
@@ -138,9 +138,10 @@ class LoadModel:
         suctions[DURATION] = suction.scaled_duration * np.cbrt(tnt) * air.time_scale
         return suctions
 
-    def _wave(self, tnt: Array, distance: Array) -> _ArrivingWave:
+    def wave(self, tnt: Array, distance: Array) -> ArrivingWave:
+        """Returns the wave of TNT masses in kg at distances in m, which broadcast together."""
         scaled_distance, columns = self._read_table(_COLUMN_COUNT, tnt, distance)
-        return _ArrivingWave(
+        return ArrivingWave(
             scaled_distance,
             reflected=Friedlander(*columns[_REFLECTED]),
             incident=Friedlander(*columns[_INCIDENT]),

@@ -12,6 +12,8 @@ _FINE_PLACES = (np.arange(2000) + 0.5) / 2000 - 0.5
 # A side gets the first number of patches, and the second for each time that it holds the charge's distance.
 _LEAST_PATCHES, _PATCHES_A_DISTANCE = 1.3, 6
 _MOST_PATCHES_A_SIDE = 24
+# A wave that travels along a side needs this many for each of its own lengths that the side holds.
+_PATCHES_A_WAVELENGTH = 12
 # A face that is narrower than this share of the charge's distance takes the pressure on its centre line.
 _NARROW = 0.15
 
@@ -43,14 +45,20 @@ class Patches(NamedTuple):
     weights: Array
 
 
-def patches_of(surface: Surface, nearest: float) -> Patches:
-    """They are more, the nearer the charge may be: `nearest` is its least distance in m from the face's plane."""
+def patches_of(surface: Surface, nearest: float, travel: tuple[float, float] = (0.0, 0.0)) -> Patches:
+    """They are more, the nearer the charge may be, and the longer the wave takes to cross the face.
+
+    Args:
+        surface: The face.
+        nearest: The charge's least distance from it, in m.
+        travel: How many of its own lengths the wave goes, as it crosses the face along the span and across it.
+    """
     if not (surface.length or surface.width):
         return Patches(np.zeros((1, 1)), np.zeros((1, 1)), np.ones((1, 1)))
     is_lumped = surface.shape_across is None and (surface.is_a_strip or surface.width < _NARROW * nearest)
-    along, weights_along = _gauss_rule(surface.shape_along, _count(surface.length, nearest))
+    along, weights_along = _gauss_rule(surface.shape_along, _count(surface.length, nearest, travel[0]))
     across, weights_across = _gauss_rule(
-        surface.shape_across or np.ones_like, 1 if is_lumped else _count(surface.width, nearest)
+        surface.shape_across or np.ones_like, 1 if is_lumped else _count(surface.width, nearest, travel[1])
     )
     return Patches(
         along=np.repeat(along, len(across))[:, None],
@@ -59,8 +67,9 @@ def patches_of(surface: Surface, nearest: float) -> Patches:
     )
 
 
-def _count(side: float, nearest: float) -> int:
-    return min(math.ceil(_LEAST_PATCHES + _PATCHES_A_DISTANCE * side / nearest), _MOST_PATCHES_A_SIDE)
+def _count(side: float, nearest: float, travel: float) -> int:
+    further = max(_PATCHES_A_DISTANCE * side / nearest, _PATCHES_A_WAVELENGTH * travel)
+    return math.ceil(min(_LEAST_PATCHES + further, _MOST_PATCHES_A_SIDE))
 
 
 def _gauss_rule(shape: Callable[[Array], Array], count: int) -> tuple[Array, Array]:
