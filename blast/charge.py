@@ -64,4 +64,5 @@ class Charge:
                 f"Z = {scaled_distance[outside][0]:.3g} m/kg^(1/3) is outside the Kingery-Bulmash fits, "
                 f"which hold from {nearest:.3g} to {farthest:.3g}"
             )
-        return loading.pressure(position, LoadErrors(np.ones(())), fineness=FINE).history
+        _, pulses = loading.pulses(position, LoadErrors(np.ones(())))
+        return pulses.pieces(FINE)

@@ -7,7 +7,7 @@ import numpy as np
 
 from blastrel._arrays import Array, Mask
 from blastrel.blast.geometry import ChargePosition
-from blastrel.blast.history import PiecewiseLinearPressure
+from blastrel.blast.history import PiecewiseLinearPressure, Pulses
 from blastrel.blast.loading import LoadModel, Pulse
 from blastrel.blast.patches import Patches
 
@@ -72,20 +72,15 @@ class FaceLoading:
         holds = is_sound & (scaled_distance >= self.model.valid_range[0])
         return holds, [(on_peak * peak, duration, decay) for peak, duration, decay in pulses]
 
-    def pressure(
-        self,
-        position: ChargePosition,
-        errors: LoadErrors,
-        wall: tuple[Array, Array] | None = None,
-        fineness: int = 1,
-    ) -> FacePressure:
-        """Over the whole face.
+    def pulses(
+        self, position: ChargePosition, errors: LoadErrors, wall: tuple[Array, Array] | None = None
+    ) -> tuple[Mask, Pulses]:
+        """Where the load model holds, and the load on the whole face, with time from the detonation.
 
         Args:
             position: Of the charge.
             errors: Of the load model.
             wall: The height and the width in m of a wall on the ground, around which the pressure clears.
-            fineness: How many times the usual number of straight pieces to give.
         """
         is_sound, on_peak, on_impulse = errors.combined(position.is_physical)
         if wall:
@@ -101,7 +96,7 @@ class FaceLoading:
         if pulses.negative.size:
             pulses.negative[1] *= np.maximum(errors.pressure, 0.0)  # the suctions' peaks
         holds = is_sound & (scaled_distance >= self.model.valid_range[0])
-        return FacePressure(holds, pulses.pieces(fineness), np.ones(()))
+        return holds, pulses
 
 
 def recorded_pressure(

@@ -28,6 +28,7 @@ from blastrel.reliability.variables.variable import suggestion
 _METHOD = "surrogate"
 _STUDENT_QUANTILE = 2.3  # for 95 %, with the eight held-out points that give a network's error
 _ROUNDING = 1e-9  # lets in the end of a range that is typed in other units
+_NO_STANDOFF = "a charge with a `position` or a road has no `standoff` to vary"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +56,8 @@ class _StoredCharts(NamedTuple):
     placings: list[ChartResults]
     # Scenarios with a charge and no chart: version 0.1.0 charted only the first four placings.
     uncharted: list[str]
+    # Those whose charge has a `position` or a road, and so no standoff for a chart to span.
+    sited: list[str]
 
 
 def predict(results: Path, tnt: str, standoff: str, like: str | None) -> Answer:
@@ -90,6 +93,9 @@ def predict(results: Path, tnt: str, standoff: str, like: str | None) -> Answer:
             f"this is not the worst of all placings: these results hold no network for {named(stored.uncharted)}; "
             "run the study again to make them"
         )
+    if like is None and stored.sited:
+        left_out = f"it leaves out {named(stored.sited)}, since {_NO_STANDOFF}"
+        failure = replace(failure, warnings=(*failure.warnings, left_out))
     if publishing.is_unfinished(path.parent):
         stale = "the last run into that folder has not finished, so this answer is from an earlier one"
         failure = replace(failure, warnings=(*failure.warnings, stale))
@@ -134,7 +140,7 @@ def _read(path: Path) -> _StoredCharts:
                 cause = f"it has format {version}, and this version reads up to {FORMAT}"
                 raise StudyError([f"{path}: {cause}; upgrade blastrel"])
             if "charts" not in file:
-                cause = "it holds no network; that needs scenarios with a charge, and no `method: direct`"
+                cause = "it holds no network; that needs a charge with a `standoff`, and no `method: direct`"
                 raise StudyError([f"{path}: {cause}"])
             # As plain JSON, since an earlier version's study need not pass this version's checks.
             scenarios = json.loads(file.attrs["inputs"])["scenarios"]
@@ -145,8 +151,9 @@ def _read(path: Path) -> _StoredCharts:
     except KeyError:
         raise StudyError([f"{path}: not the results of a finished run; {remedy}"]) from None
     charted = set(_charted(placings))
-    charges = [scenario["name"] for scenario in scenarios if scenario.get("tnt")]
-    return _StoredCharts(placings, uncharted=[name for name in charges if name not in charted])
+    charges = [scenario["name"] for scenario in scenarios if scenario.get("standoff")]
+    sited = [scenario["name"] for scenario in scenarios if scenario.get("position")]
+    return _StoredCharts(placings, [name for name in charges if name not in charted], sited)
 
 
 def _charted(placings: list[ChartResults]) -> tuple[str, ...]:
@@ -164,6 +171,8 @@ def _placing_like(name: str, stored: _StoredCharts) -> ChartResults:
     for placing in stored.placings:
         if name in placing.scenarios:
             return placing
+    if name in stored.sited:
+        raise StudyError([f"--like: `{name}` has no network, since {_NO_STANDOFF}; change it and run again"])
     if name in stored.uncharted:
         raise StudyError([f"--like: these results hold no network for `{name}`; run the study again"])
     remedy = suggestion(name, _charted(stored.placings))

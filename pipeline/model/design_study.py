@@ -18,6 +18,7 @@ from blastrel.pipeline.study.expression import Expression
 from blastrel.pipeline.study.fields import constant
 from blastrel.pipeline.study.member_schema import CrossSection
 from blastrel.pipeline.study.schema import PartialFactors, Study
+from blastrel.pipeline.study.site import PLACE
 from blastrel.pipeline.study.structure_schema import Load
 from blastrel.pipeline.study.variable_schema import RandomVariable
 from blastrel.reliability.variables.joint import Values
@@ -38,7 +39,10 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class DesignStudy:
-    """The study's variables are the factors on the load `cases`, and their means are the greatest."""
+    """The study's variables are the factors on the load `cases`, and their means are the greatest.
+
+    The place along a road stays a variable too, since the check is for the worst one.
+    """
 
     study: Study
     equation: str
@@ -66,11 +70,18 @@ def design_study(study: Study, accidental: bool) -> DesignStudy:
         )
         for name, factor in zip(fixer.cases.values(), ranges[1].tolist(), strict=True)
     }
+    cases = en1990.LoadCases(tuple(variables), ranges)
+    for index, scenario in enumerate(study.scenarios):
+        if scenario.along:
+            variables[PLACE] = study.variables[PLACE]
+            sections["scenarios"][index] = sections["scenarios"][index].model_copy(
+                update={"position": scenario.position}
+            )
     fixed = study.model_copy(update={**sections, "variables": variables, "correlations": []})
     return DesignStudy(
         fixed.with_partial_factors(PartialFactors(on_materials, self_weight)),
         on_loads.equation,
-        en1990.LoadCases(tuple(variables), ranges),
+        cases,
     )
 
 

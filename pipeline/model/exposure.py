@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from blastrel._arrays import Array, Indices, Mask
-from blastrel.blast.geometry import ChargePosition
 from blastrel.blast.kingery_bulmash import FIREBALL
-from blastrel.pipeline.model.face import LoadedFace
+from blastrel.blast.site import Position
 from blastrel.pipeline.model.mechanics import axial_force_from_the_structure, mechanics_of
+from blastrel.pipeline.model.sited_face import loaded_face
 from blastrel.pipeline.study.schema import Scenario, Study, expressions
 from blastrel.reliability.variables.joint import JointDistribution, Values
 
@@ -47,7 +47,8 @@ class ComponentLimitState(ABC):
         self.name = name
         self.component = study.components[name]
         self.mechanics = mechanics_of(study, self.component)
-        self.face = LoadedFace(study, scenario, self.component, self.mechanics)
+        self.face = loaded_face(study, scenario, self.component, self.mechanics)
+        self.face.is_loaded = scenario.loads(name)
 
     @cached_property
     def joint(self) -> JointDistribution:
@@ -61,7 +62,7 @@ class ComponentLimitState(ABC):
         return self.study.used_by(self.study.blast.pressure_factor)
 
     def other_variables(self) -> list[str]:
-        """Those of the charge's place, the load model's errors and the component."""
+        """Those of the charge's place or the plane wave, the load model's errors and the component."""
         blast = self.study.blast
         errors = [
             blast.peak_factor,
@@ -70,9 +71,7 @@ class ComponentLimitState(ABC):
         ]
         axial_force = axial_force_from_the_structure(self.study, self.component)
         of_the_structure = axial_force.names if axial_force else frozenset()
-        return self.study.used_by(
-            self.scenario.standoff, self.scenario.at, errors, self.component, of_the_structure
-        )
+        return self.study.used_by(self._placing, errors, self.component, of_the_structure)
 
     def margin(
         self, values: Values, count: int, tnt: Array | None = None, standoff: Array | None = None
@@ -107,9 +106,9 @@ class ComponentLimitState(ABC):
         """By the way in which they are, the samples that are beyond what the load or the response holds for."""
         position = self.face.position(values, count)
         is_physical = position.is_physical & self._is_physical(values)
-        if self.face.record:
+        if not self.scenario.tnt:
             return {"unphysical": ~is_physical}
-        scaled_distance = np.where(is_physical, self.face.loading.least_scaled_distance(position), np.nan)
+        scaled_distance = np.where(is_physical, self.face.least_scaled_distance(position), np.nan)
         nearest, farthest = self.face.model.valid_range
         return {
             "too_near": scaled_distance < nearest,
@@ -122,8 +121,13 @@ class ComponentLimitState(ABC):
         """The limit that these failed samples pass by most, weighted; None if it is unknown."""
         return None
 
+    @property
+    def _placing(self) -> tuple[object, ...]:
+        scenario = self.scenario
+        return scenario.standoff, scenario.at, scenario.position, scenario.overpressure, scenario.duration
+
     @abstractmethod
-    def _margins(self, values: Values, position: ChargePosition) -> Array:
+    def _margins(self, values: Values, position: Position) -> Array:
         """NaN for a sample that cannot be analysed."""
 
     def _is_physical(self, values: Values) -> Mask:
@@ -148,5 +152,5 @@ class GivenResponse(ComponentLimitState):
     is_general = False
 
     @abstractmethod
-    def response(self, values: Values, position: ChargePosition) -> Array:
+    def response(self, values: Values, position: Position) -> Array:
         """The quantity that is limited. NaN where there is none."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from blastrel._arrays import Array, Indices, Mask
 from blastrel.blast.face_loading import FacePressure
-from blastrel.blast.geometry import ChargePosition
 from blastrel.blast.history import PiecewiseLinearPressure
+from blastrel.blast.site import Position
 from blastrel.pipeline.model.exposure import WIDEST_MARGIN, GivenResponse, select
 from blastrel.pipeline.model.hooks import Hooks
 from blastrel.pipeline.study.component_schema import Command, External, Responding
@@ -33,24 +33,26 @@ class SolverLimitState(GivenResponse):
 
     @abstractmethod
     def _samples(
-        self, values: Values, position: ChargePosition, pressure: FacePressure, rows: Indices
+        self, values: Values, position: Position, pressure: FacePressure, rows: Indices
     ) -> list[Sample]:
         """What the solver is given, for each of these rows."""
 
-    def response(self, values: Values, position: ChargePosition) -> Array:
+    def response(self, values: Values, position: Position) -> Array:
         """From the solver. NaN where the run failed, or could not be made."""
         assert isinstance(self.component, External)
         pressure = self.face.pressure(values, position)
         pressure = pressure._replace(scale=np.broadcast_to(pressure.scale, pressure.holds.shape))
         rows = np.flatnonzero(pressure.holds & self._is_physical(values))
         responses = np.full(len(pressure.holds), np.nan)
-        if len(rows):
+        if not self.face.is_loaded:
+            responses[rows] = 0.0
+        elif len(rows):
             unit = self.component.result.unit.constant if isinstance(self.component, Command) else 1.0
             solve = self._hooks.runs(self.name, self.component)
             responses[rows] = unit * np.abs(solve(self._samples(values, position, pressure, rows)))
         return responses
 
-    def solver_margin(self, values: Values, position: ChargePosition) -> Array:
+    def solver_margin(self, values: Values, position: Position) -> Array:
         """From the solver itself, and never from its emulator."""
         with np.errstate(all="ignore"):
             margins = np.log(self.limit(values) / self.response(values, position))
@@ -64,7 +66,7 @@ class SolverLimitState(GivenResponse):
         ]
         return np.column_stack(columns)
 
-    def _margins(self, values: Values, position: ChargePosition) -> Array:
+    def _margins(self, values: Values, position: Position) -> Array:
         emulator = self._emulator
         if not emulator:
             return self.solver_margin(values, position)
@@ -86,13 +88,13 @@ class OwnSolverLimitState(SolverLimitState):
         return getattr(self.component.limit, self.component.response).of(values)
 
     def _samples(
-        self, values: Values, position: ChargePosition, pressure: FacePressure, rows: Indices
+        self, values: Values, position: Position, pressure: FacePressure, rows: Indices
     ) -> list[Sample]:
         _, history, scale = pressure
         peak = scale * history.peak
         impulse = scale * history.impulse
         columns = {"peak_pressure": peak, "impulse": impulse, "duration": 2 * impulse / peak}
-        if not self.face.record:
+        if self.scenario.tnt:
             columns |= {"tnt": position.tnt, "standoff": position.ahead, "distance": position.distance}
         columns |= {name: expression.of(values) for name, expression in self.component.inputs.items()}
         columns = {name: np.broadcast_to(column, scale.shape) for name, column in columns.items()}
@@ -120,7 +122,7 @@ class FibreBeamLimitState(SolverLimitState):
         return fibre_model(self.mechanics, values, sdof, times, pressures * scale)
 
     def _samples(
-        self, values: Values, position: ChargePosition, pressure: FacePressure, rows: Indices
+        self, values: Values, position: Position, pressure: FacePressure, rows: Indices
     ) -> list[Sample]:
         return [
             self.fibre_beam(
@@ -129,7 +131,7 @@ class FibreBeamLimitState(SolverLimitState):
             for row in rows.tolist()
         ]
 
-    def _margins(self, values: Values, position: ChargePosition) -> Array:
+    def _margins(self, values: Values, position: Position) -> Array:
         margins = super()._margins(values, position)
         if not self.mechanics.shear:
             return margins

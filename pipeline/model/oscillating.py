@@ -3,7 +3,7 @@
 import numpy as np
 
 from blastrel._arrays import Array
-from blastrel.blast.geometry import ChargePosition
+from blastrel.blast.site import Position
 from blastrel.pipeline.model.exposure import ComponentLimitState, select
 from blastrel.pipeline.study.schema import Scenario, Study
 from blastrel.reliability.variables.joint import Values
@@ -43,7 +43,7 @@ class OscillatorLimitState(ComponentLimitState):
             used = sdof.utilisations(moved)
         return max(used, key=lambda name: weights @ (used[name] >= 1))
 
-    def _margins(self, values: Values, position: ChargePosition) -> Array:
+    def _margins(self, values: Values, position: Position) -> Array:
         if self.mechanics.is_elastic_perfectly_plastic and self.face.has_a_plain_wave:
             holds, pulses = self.face.plain_pulses(values, position)
             return margin_under_pulses(self.mechanics.equivalent_sdof(values), pulses, holds)

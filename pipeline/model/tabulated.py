@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from blastrel._arrays import Array, Mask
-from blastrel.blast.geometry import ChargePosition
+from blastrel.blast.site import Position
 from blastrel.pipeline.model.exposure import GivenResponse
 from blastrel.pipeline.study.component_schema import FIT_ERROR, Table
 from blastrel.reliability.surrogates.tabulated import TableFit, fit_table
@@ -30,9 +30,9 @@ class TableLimitState(GivenResponse):
         return fit_of(self.component)
 
     def other_variables(self) -> list[str]:
-        return self.study.used_by(self.scenario.standoff, self.scenario.at, self.component)
+        return self.study.used_by(self._placing, self.component)
 
-    def response(self, values: Values, position: ChargePosition) -> Array:
+    def response(self, values: Values, position: Position) -> Array:
         inputs = self._inputs(values, position)
         usable = np.isfinite(inputs).all(axis=1) & (position.tnt > 0) & (position.distance > 0)
         mean, error = self.fit.predict(np.where(usable[:, None], inputs, self.fit.inputs[0]))
@@ -46,13 +46,13 @@ class TableLimitState(GivenResponse):
             "unphysical": ~physical,
         }
 
-    def _margins(self, values: Values, position: ChargePosition) -> Array:
+    def _margins(self, values: Values, position: Position) -> Array:
         return np.log(
             getattr(self.component.limit, self.component.response).of(values)
             / self.response(values, position)
         )
 
-    def _inputs(self, values: Values, position: ChargePosition) -> Array:
+    def _inputs(self, values: Values, position: Position) -> Array:
         known = {"tnt": position.tnt, "standoff": position.ahead, "distance": position.distance}
         known |= {name.lower(): given.of(values) for name, given in self.component.inputs.items()}
         return np.column_stack([np.broadcast_to(known[name], position.tnt.shape) for name in self._columns])

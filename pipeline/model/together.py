@@ -16,6 +16,7 @@ from blastrel.reliability.variables.joint import Values
 from blastrel.structures.frame.quantity import Quantity, product
 
 _FEW = 600  # samples; with more, nothing is gained
+_AXES = ("x", "y", "z")
 
 
 class BatchedComponents:
@@ -54,7 +55,8 @@ class _Batch:
         # With its space, no variable of the user's can have such a name.
         self._numbers = {f" {key}": [its_own[key] for its_own in numbers] for key in numbers[0]}
         places = {key: Expression(key, (f" {key}",), None) for key in numbers[0]}
-        update = {"member": None, "at": (places.pop("x"), places.pop("y")), **places}
+        centre = tuple(places.pop(axis) for axis in _AXES if axis in places)
+        update = {"member": None, "at": centre, **places}
         study = first.study.model_copy(update={"components": {"": first.component.model_copy(update=update)}})
         self._exposure = OscillatorLimitState(study, first.scenario, "")
         self._exposure.face.lay_out_like(first.face)
@@ -70,10 +72,10 @@ class _Batch:
 
 
 def _numbers(exposure: ComponentLimitState) -> dict[str, Quantity]:
-    """By its key, each value that may differ within a batch. Its centre is `x` and `y`."""
+    """By its key, each value that may differ within a batch. Its centre is under the names of the axes."""
     component = exposure.component
     numbers = {key: product(value) for key, value in component if isinstance(value, Expression)}
-    numbers["x"], numbers["y"] = map(product, component.at or exposure.face.centre[:2])
+    numbers |= dict(zip(_AXES, map(product, exposure.face.coordinates), strict=False))
     if axial_force := axial_force_from_the_structure(exposure.study, component):
         numbers[AXIAL_FORCE] = axial_force
     return numbers

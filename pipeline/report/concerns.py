@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from blastrel.pipeline.report import instability
 from blastrel.pipeline.report.listing import Entry, entries
 from blastrel.pipeline.results.summary import ScenarioSummary, Summary, SystemSummary, Target
-from blastrel.pipeline.study.cautions import Kind, Notice
+from blastrel.pipeline.study.cautions import Kind, Notice, named
 from blastrel.reliability.result import Estimate, reliability_index
 
 # An approximation disagrees when its beta is this far outside the direct simulation's interval.
@@ -22,6 +22,9 @@ _NOTABLE_RESERVE = 0.5
 # No standing structure is this likely to collapse under its everyday loads.
 _IMPLAUSIBLE_PF = 1e-2
 _MOST_PLACES_NAMED = 6
+# Suction is mentioned where it raises a utilisation by this factor, and to this.
+_NOTABLE_RISE = 1.1
+_NOTABLE_UTILISATION = 0.1
 _BEYOND_THE_MODEL = {
     "too_near": "are nearer than the blast fits reach, and count as failed",
     "fireball": "lie inside the fireball (Z < 1), where the load is indicative only",
@@ -61,6 +64,7 @@ def concerns(summary: Summary) -> Iterator[Notice]:
             yield from _collapse_without_a_blast(summary.system)
     for name, scenario in summary.scenarios.items():
         yield from _beyond_the_model(name, scenario)
+    yield from _suction(summary)
     estimates = list(entries(summary))
     yield from _disagreements(estimates)
     yield from _estimators_warnings(estimates)
@@ -144,6 +148,25 @@ def _beyond_the_model(name: str, scenario: ScenarioSummary) -> Iterator[Notice]:
         if notable:
             kind = Kind.REMARK if max(shares.values()) < _WEAKENING_SHARE else Kind.BEYOND_THE_MODEL
             yield Notice(kind, f"Scenario {name}: some samples {meaning}. They give {', '.join(notable)}.")
+
+
+def _suction(summary: Summary) -> Iterator[Notice]:
+    """For the component that it would raise highest, of those that it would raise notably."""
+    raised = []
+    for scenario_name, scenario in summary.scenarios.items():
+        for name, component in scenario.components.items():
+            without = component.response.utilisation
+            with_it = component.response.utilisation_with_suction or 0.0
+            if without < 1 and with_it > max(_NOTABLE_RISE * without, _NOTABLE_UTILISATION):
+                raised.append((with_it, without, name, scenario_name))
+    if raised:
+        with_it, without, name, scenario_name = max(raised)
+        yield Notice(
+            Kind.BEYOND_THE_MODEL,
+            f"Suction is switched off, but it and the rebound would govern {named(each[2] for each in raised)}. In "
+            f"scenario {scenario_name} it raises the utilisation of {name} from {without:.2f} to {with_it:.2f} at the "
+            "variables' means. Set `blast.negative_phase: true`.",
+        )
 
 
 def _disagreements(estimates: list[Entry]) -> Iterator[Notice]:

@@ -151,7 +151,9 @@ def remedies(advice: Remedies | None) -> list[str]:
         return []
     phrases = []
     if advice.standoff and advice.standoff.value:
-        phrases.append(f"a standoff of {advice.standoff.value:g} m")
+        setback = advice.standoff.setback
+        further = "" if setback is None else f" from the structure, which is {setback:.3g} m further back"
+        phrases.append(f"a standoff of {advice.standoff.value:g} m{further}")
     factor = advice.resistance_factor
     if factor and factor.value:
         phrases.append(f"{factor.value:g} times the resistance of {', '.join(factor.components)}")

@@ -13,7 +13,8 @@ from blastrel.pipeline.study import units
 from blastrel.pipeline.study.component_schema import FIT_ERROR
 from blastrel.pipeline.study.expression import Expression
 from blastrel.pipeline.study.member_schema import CrossSection, Material
-from blastrel.pipeline.study.schema import Study
+from blastrel.pipeline.study.schema import Scenario, Study
+from blastrel.pipeline.study.site import PLACE
 from blastrel.pipeline.study.structure_schema import Buckling, Member, Structure
 from blastrel.pipeline.study.variable_schema import RandomVariable
 from blastrel.reliability.variables.joint import Values
@@ -72,6 +73,8 @@ def variables(study: Study) -> list[Variable]:
 def _source(name: str, variable: RandomVariable) -> str:
     if name.startswith(FIT_ERROR):
         return "the table's fit"
+    if name == PLACE:
+        return "a scenario's `along`"
     if variable.model:
         return f"assumed: {variable.model}"
     if variable.data:
@@ -91,6 +94,8 @@ def entries(study: Study) -> Iterator[Entry]:
 def _sections(study: Study) -> Iterator[tuple[str, BaseModel]]:
     if study.scenarios:
         yield "Blast", study.blast
+    if study.building:
+        yield "Building", study.building
     for scenario in study.scenarios:
         yield f"Scenario {scenario.name}", scenario
     for name, component in study.components.items():
@@ -123,6 +128,10 @@ def _keys_not_shown(study: Study, section: BaseModel) -> set[str]:
         return {"members", "loads"}
     if section is study.analysis and not study.structure:
         return {"unzipping", "damage_network"}
+    if isinstance(section, Scenario) and not (section.standoff or section.pressure):
+        if not section.tnt:
+            return {"at", "burst"}
+        return {"at", "position"} if section.along else {"at"}
     if isinstance(section, Member):
         if section.section:
             return {"nodes"}
@@ -175,7 +184,7 @@ def _implied_in_a_component(component: BaseModel) -> dict[str, str]:
     axial_force = "its member's" if getattr(component, "member", None) else "0"
     implied = _IMPLIED_IN_A_COMPONENT | {"axial_force": axial_force}
     if hasattr(component, "damping"):  # an oscillator; a table or a solver may have clearing built in
-        implied["clearing"] = "none"
+        implied["clearing"] = "none of its own"
     return implied
 
 

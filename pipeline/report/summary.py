@@ -184,6 +184,7 @@ def _scenario(study: Study, scenario: Scenario, stages: ScenarioResults, target:
         failure=failure,
         out_of_range=stages.samples.out_of_range,
         sensitivity=stages.samples.sensitivity,
+        along=stages.samples.along,
         surrogate=stages.surrogate.estimate,
         code_check=replace(stages.code, solver_runs={}),
         damage_states=stages.system.damage_states if stages.system else [],

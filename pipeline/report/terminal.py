@@ -8,6 +8,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from blastrel.blast.road import chainages
 from blastrel.pipeline.model.orientation import in_words, member_axes
 from blastrel.pipeline.report import formatting
 from blastrel.pipeline.results.encoding import from_plain
@@ -16,6 +17,7 @@ from blastrel.pipeline.study.cautions import for_the_first_screen
 from blastrel.pipeline.study.faults import Location
 from blastrel.pipeline.study.loading import LoadedStudy
 from blastrel.pipeline.study.schema import Scenario, Study, expressions
+from blastrel.pipeline.study.site_schema import coordinates
 from blastrel.pipeline.study.units import NUMBER, PRESSURE, TIME, Dimension, si_unit
 
 _WIDTH_OF_A_LOG = 120  # characters, where the output goes to a file or a pipe
@@ -170,6 +172,10 @@ def _in_si(value: float, dimension: Dimension) -> str:
 
 
 def _load_of(scenario: Scenario) -> str:
+    if scenario.overpressure:
+        return "plane wave"
+    if scenario.along:
+        return f"{scenario.burst} burst anywhere along {chainages(coordinates(scenario.along))[-1]:.6g} m"
     if not scenario.pressure:
         return f"{scenario.burst} burst"
     times = scenario.pressure.column("time", TIME)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Annotated
 
 from blastrel.pipeline.results.common import StageResult
-from blastrel.pipeline.results.layout import Mark
+from blastrel.pipeline.results.layout import Lengths, Mark, Metres
 from blastrel.reliability.result import Estimate
 
 
@@ -12,7 +12,9 @@ from blastrel.reliability.result import Estimate
 class Remedy:
     """The least value that meets the target, with the `failure` there. If it is None, none does up to `tried_up_to`.
 
-    A factor on resistance is for the `components` named.
+    A factor on resistance is for the `components` named. For a charge with a `position`, or for a road, a standoff is
+    the least distance in plan from the structure. It is `setback` more than at present, and `points` are then the
+    position, or the points of the road.
     """
 
     value: Annotated[float | None, Mark.IN_THE_NAMED_UNIT]
@@ -20,6 +22,8 @@ class Remedy:
     outside_table: bool | None = None
     tried_up_to: Annotated[float | None, Mark.IN_THE_NAMED_UNIT] = None
     components: list[str] = field(default_factory=list)
+    setback: Metres | None = None
+    points: Lengths | None = None
     unit: Annotated[str, Mark.NAMES_THE_UNIT] = "1"
 
 

@@ -39,6 +39,8 @@ class ResponseParameters:
     time_of_peak: Seconds | None = None
     natural_period: Seconds | None = None
     resistance: Newtons | None = None
+    # Under a charge whose negative phase is switched off: the `utilisation` if that were on.
+    utilisation_with_suction: float | None = None
     # Of a beam or a slab. Its shear need not be checked.
     named_damage: str | None = None
     support_rotation: Radians | None = None

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from blastrel._arrays import Array
 from blastrel.pipeline.results.common import StageResult
-from blastrel.pipeline.results.layout import Mark
+from blastrel.pipeline.results.layout import Mark, Metres
 from blastrel.reliability.result import Estimate
 
 # The method of direct simulation.
@@ -48,6 +48,15 @@ class FailureCause:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Stretch:
+    """A part of a road, and beta given that the event is there. It has none if too few samples failed there."""
+
+    start: Metres
+    end: Metres
+    beta: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class TrainingSet:
     """Some of a simulation's points, in standard normal space, with their margins and weights."""
 
@@ -69,5 +78,6 @@ class Samples(StageResult):
     sensitivity: dict[str, Sensitivity]
     cause: Annotated[FailureCause | None, Mark.INLINE] = None
     out_of_range: dict[str, float] = field(default_factory=dict)
+    along: list[Stretch] = field(default_factory=list)
     components: dict[str, "Samples"] = field(default_factory=dict)
     training_set: TrainingSet | None = None

@@ -14,7 +14,7 @@ from blastrel.pipeline.results.layout import Mark, Seconds
 from blastrel.pipeline.results.load import LoadParameters
 from blastrel.pipeline.results.response import FitQuality, ResponseParameters
 from blastrel.pipeline.results.robustness import Robustness
-from blastrel.pipeline.results.samples import Failure, Sensitivity
+from blastrel.pipeline.results.samples import Failure, Sensitivity, Stretch
 from blastrel.pipeline.results.system import (
     Branch,
     DamageState,
@@ -92,6 +92,7 @@ class ScenarioSummary:
     failure: Failure
     out_of_range: dict[str, float]
     sensitivity: dict[str, Sensitivity]
+    along: list[Stretch] = field(default_factory=list)
     surrogate: Estimate
     code_check: ScenarioCheck
     damage_states: list[DamageState] = field(default_factory=list)

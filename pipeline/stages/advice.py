@@ -12,8 +12,9 @@ import numpy as np
 from scipy import special
 
 from blastrel.pipeline.model.event import ScenarioLimitState
+from blastrel.pipeline.model.long_roads import has_a_long_road, simulate_scenario
 from blastrel.pipeline.model.mechanics import mechanics_of
-from blastrel.pipeline.model.simulation import pilot_estimate, simulate_event
+from blastrel.pipeline.model.simulation import pilot_estimate
 from blastrel.pipeline.results import targets
 from blastrel.pipeline.results.advice import Advice, Remedies, Remedy, target_key
 from blastrel.pipeline.results.estimates import extent
@@ -21,6 +22,7 @@ from blastrel.pipeline.results.samples import TRAINING_SET, Samples
 from blastrel.pipeline.stages import chain
 from blastrel.pipeline.stages.inputs import AdviceInputs
 from blastrel.pipeline.stages.task import Task
+from blastrel.pipeline.study import site
 from blastrel.pipeline.study.component_schema import Oscillating
 from blastrel.pipeline.study.schema import Study
 from blastrel.reliability.result import Estimate, reliability_index
@@ -31,6 +33,7 @@ _CONFIRMING_CALLS = 8000
 _MOST_SEARCHES = 12
 _MOST_CONFIRMATIONS = 4
 _MOST_FACTOR = 20.0
+_OVERHEAD = 0.01  # m in plan; from nearer than this, no way leads away from the structure
 
 # These are in beta.
 _AIM_ABOVE = 0.03  # the target, so that the interval of a rerun clears it too
@@ -64,6 +67,8 @@ def run(task: Task[AdviceInputs]) -> Advice:
     if scenario.standoff:
         standoff = scenario.standoff.of(study.means()).item()
         moving = _Search(partial(_moved, study), standoff, "m", present_beta)
+    elif scenario.position and (standoff := site.setback_of(study, scenario).distance) > _OVERHEAD:
+        moving = _Search(partial(_set_back, study), standoff, "m", present_beta)
     # The same components are strengthened for every target: those that matter to the strictest.
     weak = _weak_components(study, samples, min(allowed_by_target.values()))
     strengthening = _Search(partial(_strengthened, study, weak), 1.0, "1", present_beta)
@@ -71,7 +76,7 @@ def run(task: Task[AdviceInputs]) -> Advice:
     remedies = {}
     for beta, allowed in sorted(allowed_by_target.items()):
         remedies[target_key(beta)] = Remedies(
-            standoff=moving.least(allowed) if moving else None,
+            standoff=_with_its_points(study, moving.least(allowed)) if moving else None,
             resistance_factor=replace(strengthening.least(allowed), components=weak) if weak else None,
         )
     return Advice(targets=remedies)
@@ -96,7 +101,7 @@ def _weak_components(study: Study, samples: Samples, allowed: float) -> list[str
     weak = []
     for name, component in study.components.items():
         _, highest = extent(samples.components[name].failure.headline)
-        leads_to_failure = component.member or not study.structure
+        leads_to_failure = (component.member or not study.structure) and study.scenarios[0].loads(name)
         if highest > negligible and leads_to_failure:
             mechanics = mechanics_of(study, component)
             if mechanics and mechanics.can_be_strengthened(study.means()):
@@ -109,6 +114,22 @@ def _moved(study: Study, factor: float) -> Study:
     assert scenario.standoff
     moved = scenario.model_copy(update={"standoff": scenario.standoff.times(factor)})
     return study.model_copy(update={"scenarios": [moved]})
+
+
+def _set_back(study: Study, factor: float) -> Study:
+    scenario = study.scenarios[0]
+    further = (factor - 1) * site.setback_of(study, scenario).distance
+    return study.model_copy(update={"scenarios": [site.set_back(study, scenario, further)]})
+
+
+def _with_its_points(study: Study, remedy: Remedy) -> Remedy:
+    """Where a `position` or a road then is, in the study's own axes."""
+    scenario = study.scenarios[0]
+    if scenario.standoff or not remedy.value:
+        return remedy
+    further = remedy.value - site.setback_of(study, scenario).distance
+    points = site.charge_points(study, site.set_back(study, scenario, further)) @ site.view_of(study)
+    return replace(remedy, setback=further, points=points)
 
 
 def _strengthened(study: Study, names: list[str], factor: float) -> Study:
@@ -155,8 +176,7 @@ class _Search:
             if is_near or log_factor in self._betas:
                 break
             study = self._changed(math.exp(log_factor))
-            event = ScenarioLimitState(study, study.scenarios[0])
-            self._note(log_factor, pilot_estimate(event, event.joint, study.analysis.seed))
+            self._note(log_factor, _quickly_simulated(study))
 
     def _confirmed(self, aim: float, allowed: float) -> Remedy | None:
         """A round value that direct simulation shows to pass, if one is found."""
@@ -171,6 +191,9 @@ class _Search:
             if highest <= allowed and (is_least or self._round_guess(aim) >= value):
                 outside_table = _is_outside_a_table(study)
                 return Remedy(value=value, failure=estimate, outside_table=outside_table, unit=self._unit)
+            if has_a_long_road(study):  # its stretches share the calls, and so its interval is wider
+                spread = min(estimate.beta - reliability_index(highest), _NEAR)
+                aim = max(aim, reliability_index(allowed) + _AIM_ABOVE + spread)
         return None
 
     def _round_guess(self, aim: float) -> float:
@@ -203,10 +226,17 @@ class _Search:
             self._betas[log_factor] = float(np.clip(estimate.beta, _LOWEST, _HIGHEST))
 
 
+def _quickly_simulated(study: Study) -> Estimate:
+    if has_a_long_road(study):  # a pilot would miss the part of it that matters
+        return _simulated(study)
+    event = ScenarioLimitState(study, study.scenarios[0])
+    return pilot_estimate(event, event.joint, study.analysis.seed)
+
+
 def _simulated(study: Study) -> Estimate:
     calls = min(study.analysis.max_calls, _CONFIRMING_CALLS)
     analysis = study.analysis.model_copy(update={"max_calls": calls})
-    return simulate_event(ScenarioLimitState(study, study.scenarios[0]), analysis, "upper")
+    return simulate_scenario(study, ScenarioLimitState(study, study.scenarios[0]), analysis, "upper")
 
 
 def _is_outside_a_table(study: Study) -> bool:

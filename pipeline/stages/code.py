@@ -1,17 +1,23 @@
 """The ordinary checks of the Eurocodes, at design values: of the structure, or of the components in a scenario."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
 
+from blastrel._arrays import Array, Mask
 from blastrel.pipeline.model.components import exposure_of
 from blastrel.pipeline.model.design_study import DesignStudy, design_study
+from blastrel.pipeline.model.exposure import ComponentLimitState
+from blastrel.pipeline.model.external import SolverLimitState
 from blastrel.pipeline.model.structure import damage_states_of
 from blastrel.pipeline.results.code import KeyElement, ScenarioCheck, StructureCheck, Tie
 from blastrel.pipeline.stages import chain
 from blastrel.pipeline.stages.inputs import NoInputs
 from blastrel.pipeline.stages.task import Task
+from blastrel.pipeline.study import site
 from blastrel.pipeline.study.geometry import placement
+from blastrel.reliability.variables.joint import Values
 from blastrel.structures.codes.en1990 import are_all_tried
 from blastrel.structures.codes.en1991_1_7 import KEY_ELEMENT_PRESSURE
 from blastrel.structures.components.component import Component
@@ -24,20 +30,54 @@ def check_scenario(task: Task[NoInputs]) -> ScenarioCheck:
     """The check of the components in the task's scenario, and of what is left of the structure."""
     design = design_study(task.study, accidental=True)
     study = design.study
+    scenario = study.scenarios[0]
+    stations = site.stations(study, scenario, study.components.values()) if scenario.along else None
     used = {}
+    fails = {}
     key_elements = {}
     for name in study.components:
-        exposure = exposure_of(study, study.scenarios[0], name, task.hooks)
-        used[name] = design.cases.worst(exposure.utilisation, exposure.joint.names)
+        exposure = exposure_of(study, scenario, name, task.hooks)
+        if stations is None:
+            used[name] = design.cases.worst(exposure.utilisation, exposure.joint.names)
+            fails[name] = np.array([not used[name] <= 1])
+        else:
+            used[name], fails[name] = _along_the_road(design, exposure, stations)
         if exposure.mechanics:
             key_elements[name] = _as_a_key_element(design, exposure.mechanics, exposure.joint.names)
-    failed = [study.components[name] for name, utilisation in used.items() if not utilisation <= 1]
-    check = ScenarioCheck(key_elements=key_elements, utilisation=used, passes=not failed)
+    check = ScenarioCheck(
+        key_elements=key_elements, utilisation=used, passes=not np.any(list(fails.values()))
+    )
     if not study.structure:
         return check
-    lost = frozenset(member for component in failed for member in placement(study, component).members)
-    remainder = code_check.utilisation_without(damage_states_of(study), design.cases, lost)
-    return replace(check, lost=sorted(lost), remainder=remainder, passes=bool(remainder <= 1))
+    members = [placement(study, component).members for component in study.components.values()]
+    remainders = {}
+    # Only the components that one place of the charge fails are lost together.
+    for failed in np.unique(list(fails.values()), axis=1).T:
+        lost = frozenset(itertools.chain.from_iterable(itertools.compress(members, failed)))
+        remainders[lost] = code_check.utilisation_without(damage_states_of(study), design.cases, lost)
+    lost = max(remainders, key=lambda gone: (np.nan_to_num(remainders[gone], nan=np.inf), len(gone)))
+    return replace(check, lost=sorted(lost), remainder=remainders[lost], passes=bool(remainders[lost] <= 1))
+
+
+def _along_the_road(
+    design: DesignStudy, exposure: ComponentLimitState, stations: Array
+) -> tuple[float, Mask]:
+    """Its utilisation with the charge at the worst of these places, and those at which it fails."""
+    acting = exposure.joint.names
+    margins = np.full(len(stations), np.inf)
+
+    def at_its_worst(values: Values) -> float:
+        if isinstance(exposure, SolverLimitState):  # each place would cost a run
+            places = site.nearest_places(exposure.study, exposure.scenario, exposure.component)[:1]
+        else:
+            its_own = exposure.margin(site.at_places(values, stations), len(stations))
+            np.minimum(margins, its_own, out=margins)
+            places = stations[[np.argmin(its_own)]]
+        return exposure.utilisation(site.at_places(values, places))
+
+    utilisation = design.cases.worst(at_its_worst, acting)
+    fails = ~(margins > 0)
+    return utilisation, fails if fails.any() else np.full(len(stations), not utilisation <= 1)
 
 
 def _as_a_key_element(design: DesignStudy, mechanics: Component, acting: tuple[str, ...]) -> KeyElement:

@@ -11,6 +11,7 @@ from blastrel.pipeline.stages import chain
 from blastrel.pipeline.stages.inputs import EmulatorInputs
 from blastrel.pipeline.stages.task import Task
 from blastrel.pipeline.study.component_schema import External
+from blastrel.pipeline.study.site import PLACE
 from blastrel.reliability.intervals.extremes import spread_over_the_boxes
 from blastrel.reliability.problem import Problem
 from blastrel.reliability.result import Estimate
@@ -32,8 +33,11 @@ def run(task: Task[EmulatorInputs]) -> Emulator:
     names = list(exposure.joint.names)
     joint, values_at = spread_over_the_boxes(exposure.joint)
     is_positive = []
-    for variable in exposure.joint.variables.values():
-        is_positive.append(all(member.from_normal(_FAR_BELOW) > 0 for member in variable.members))
+    for name, variable in exposure.joint.variables.items():
+        is_a_size = name != PLACE  # a logarithm would stretch the start of a road, and squash the rest
+        is_positive.append(
+            is_a_size and all(member.from_normal(_FAR_BELOW) > 0 for member in variable.members)
+        )
     logarithms = np.array(is_positive)
 
     def margin(points: Array) -> Array:

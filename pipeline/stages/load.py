@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from blastrel.blast import blast_wave, scaled_distance
 from blastrel.blast.charge import FINE
-from blastrel.blast.geometry import ChargePosition
-from blastrel.blast.loading import LoadModel
+from blastrel.blast.site import Position, SitePosition
+from blastrel.blast.sources import PlaneWave
 from blastrel.pipeline.model.components import exposure_of
 from blastrel.pipeline.model.exposure import ComponentLimitState
+from blastrel.pipeline.model.face import LoadedFace
 from blastrel.pipeline.results.load import (
     ComponentLoad,
     LoadParameters,
@@ -34,7 +35,7 @@ def run(task: Task[NoInputs]) -> Loads:
 def _load(exposure: ComponentLimitState, means: Values) -> ComponentLoad:
     face = exposure.face
     position = face.position(means, 1)
-    parameters = LoadParameters() if face.record else _wave(face.model, position)
+    parameters = LoadParameters() if face.record else _wave(face, position)
     holds, history, scale = face.pressure(means, position, FINE)
     if not (exposure.takes_the_load and holds.all()):
         return ComponentLoad(parameters=parameters)
@@ -47,10 +48,27 @@ def _load(exposure: ComponentLimitState, means: Values) -> ComponentLoad:
     )
 
 
-def _wave(model: LoadModel, position: ChargePosition) -> LoadParameters:
-    """At the component's centre."""
+def _plane_wave(face: LoadedFace, position: Position, source: PlaneWave) -> LoadParameters:
+    wave = source.after(face.path(position), face.model.atmosphere)
+    return LoadParameters(
+        angle_of_incidence=position.angle_of_incidence.item(),
+        incident_pressure=wave.incident.peak.item(),
+        reflected_pressure=wave.reflected.peak.item(),
+        incident_impulse=wave.incident.impulse.item(),
+        reflected_impulse=wave.reflected.impulse.item(),
+        arrival_time=wave.arrival_time.item(),
+        positive_duration=wave.incident.duration.item(),
+        shock_velocity=source.speed(face.model.atmosphere).item(),
+    )
+
+
+def _wave(face: LoadedFace, position: Position) -> LoadParameters:
+    """At the component's centre. Of a burst in the air it is the charge's own wave, without the ground's."""
+    if isinstance(position, SitePosition) and isinstance(position.source, PlaneWave):
+        return _plane_wave(face, position, position.source)
+    model = face.model
     tnt = position.tnt.item()
-    distance = position.distance.item()
+    distance = face.path(position).item()
     z = scaled_distance(tnt, distance).item()
     parameters = LoadParameters(
         tnt=tnt,

@@ -8,6 +8,7 @@ import numpy as np
 from blastrel._arrays import Array
 from blastrel.pipeline.model.components import exposure_of
 from blastrel.pipeline.model.exposure import ComponentLimitState
+from blastrel.pipeline.model.simulation import simulate
 from blastrel.pipeline.results.resistance import (
     CapacityCurves,
     CapacitySamples,
@@ -49,7 +50,9 @@ def run(task: Task[SamplingInputs]) -> Resistances:
     for name in study.components:
         exposure = exposure_of(study, study.scenarios[0], name, task.hooks)
         has_chosen_variable = analysis.control_variable in exposure.joint.random_names
-        if has_chosen_variable or not exposure.is_general or _has_steps(exposure):
+        if not exposure.face.is_loaded:
+            resistances[name] = ComponentResistance(estimate=_with_no_load(exposure, analysis))
+        elif has_chosen_variable or not exposure.is_general or _has_steps(exposure):
             estimate = task.hooks.amended(_by_a_variable(exposure, analysis), [name])
             resistances[name] = ComponentResistance(estimate=estimate)
         else:
@@ -63,6 +66,13 @@ def _has_steps(exposure: ComponentLimitState) -> bool:
     charge = exposure.joint.marginal(exposure.charge_variables())
     is_summed = set(charge.random_names) <= discrete and len(charge.random_names) == 1
     return bool(discrete & set(exposure.other_variables()) or (charge.discrete_names and not is_summed))
+
+
+def _with_no_load(exposure: ComponentLimitState, analysis: Analysis) -> Estimate:
+    """No factor on the pressure makes it fail, so it has no capacity to sample, and is simulated directly."""
+    return simulate(
+        lambda values: exposure.margin(values, sample_count(values)), exposure.joint, analysis, "free"
+    )
 
 
 def _by_a_variable(exposure: ComponentLimitState, analysis: Analysis) -> Estimate:
@@ -110,7 +120,7 @@ def _by_the_charge(exposure: ComponentLimitState, max_calls: int, seed: int) -> 
         estimate=estimate,
         samples=CapacitySamples(capacity=np.exp(sample.values), probability=sample.positions),
         charge=Charge(median=np.exp(log_median)),
-        unit="1" if exposure.face.record else "kg",
+        unit="kg" if exposure.scenario.tnt else "1",
     )
     if not ensemble:
         return resistance

@@ -9,6 +9,7 @@ from blastrel._arrays import Array
 from blastrel.blast.history import PiecewiseLinearPressure
 from blastrel.pipeline.model.components import exposure_of
 from blastrel.pipeline.model.exposure import ComponentLimitState, GivenResponse
+from blastrel.pipeline.model.oscillating import OscillatorLimitState
 from blastrel.pipeline.model.tabulated import TableLimitState
 from blastrel.pipeline.results.common import Parity
 from blastrel.pipeline.results.load import Loads
@@ -102,12 +103,25 @@ def _oscillation(
             parameters=replace(parameters, rebound=None, oscillator_deflection=moved.peak.item())
         )
     curve = diagrams.pressure_impulse(mechanics, means, sdof)
+    parameters = _parameters(mechanics.response_to(means, sdof, moved))
     return ComponentResponse(
-        parameters=_parameters(mechanics.response_to(means, sdof, moved)),
+        parameters=replace(parameters, utilisation_with_suction=_with_suction(exposure, means)),
         history=_history(sdof, pressure, moved, is_record=exposure.face.record is not None),
         pressure_impulse=PressureImpulseCurve(pressure=curve.pressure, impulse=curve.impulse),
-        mass_standoff=None if exposure.face.record else _mass_standoff(exposure, means),
+        mass_standoff=_mass_standoff(exposure, means) if exposure.scenario.standoff else None,
     )
+
+
+def _with_suction(exposure: ComponentLimitState, means: Values) -> float | None:
+    """The utilisation that a charge's negative phase would give, where that is switched off."""
+    study = exposure.study
+    if study.blast.negative_phase or not exposure.scenario.tnt:
+        return None
+    blast = study.blast.model_copy(update={"negative_phase": True})
+    switched_on = OscillatorLimitState(
+        study.model_copy(update={"blast": blast}), exposure.scenario, exposure.name
+    )
+    return switched_on.utilisation(means)
 
 
 def _history(

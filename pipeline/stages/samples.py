@@ -1,20 +1,31 @@
 """Direct simulation of the true model: of a limit state, of the intact structure, or of a scenario."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
 
 from blastrel._arrays import Array
+from blastrel.blast.road import chainages
 from blastrel.pipeline.model.components import exposure_of
 from blastrel.pipeline.model.event import ScenarioLimitState
 from blastrel.pipeline.model.exposure import ComponentLimitState, select
+from blastrel.pipeline.model.long_roads import simulate_scenario
 from blastrel.pipeline.model.simulation import by_every_method, sample_of_failure, simulate, simulate_event
-from blastrel.pipeline.results.samples import Failure, FailureCause, Samples, Sensitivity, TrainingSet
+from blastrel.pipeline.results.samples import (
+    Failure,
+    FailureCause,
+    Samples,
+    Sensitivity,
+    Stretch,
+    TrainingSet,
+)
 from blastrel.pipeline.stages import chain
 from blastrel.pipeline.stages.inputs import SamplingInputs
 from blastrel.pipeline.stages.task import Task
 from blastrel.pipeline.study.schema import Study
-from blastrel.reliability.result import Estimate, WeightedSample
+from blastrel.pipeline.study.site import PLACE, charge_points
+from blastrel.reliability.result import Estimate, WeightedSample, reliability_index
 from blastrel.reliability.sensitivity import sensitivities
 from blastrel.reliability.variables.joint import JointDistribution, LimitState, Values
 from blastrel.structures.values import sample_count
@@ -22,6 +33,10 @@ from blastrel.structures.values import sample_count
 _STORED_POINTS = 2000
 _FAILURES_EXAMINED = 2000  # the likeliest, for the limit that they pass
 _TINY = 1e-300  # keeps a share at zero where no sample failed
+_STRETCHES = 20  # of a road
+# A stretch has a beta if its failed samples are worth this many of equal weight, which gives pf to about a third.
+_LEAST_FAILURES = 10
+_GREATEST_PF = 0.99  # of a stretch, so that its beta is finite
 
 
 @chain.SAMPLES.implementation
@@ -56,7 +71,7 @@ def _of_the_intact_structure(study: Study) -> Samples:
 def _of_the_scenario(task: Task[SamplingInputs]) -> Samples:
     study = task.study
     event = ScenarioLimitState(study, study.scenarios[0], hooks=task.hooks)
-    direct = simulate_event(event, study.analysis)
+    direct = simulate_scenario(study, event, study.analysis)
     scenario = _under_blast(task, list(event.exposures.values()), event.margin, event.joint, direct)
     if len(study.components) == 1 and not study.structure:  # the scenario is its one component
         components = dict.fromkeys(study.components, scenario)
@@ -104,7 +119,27 @@ def _under_blast(
         sensitivity=_sensitivity(direct, joint),
         cause=cause,
         out_of_range=out_of_range,
+        along=_stretches(task.study, sample, joint) if PLACE in joint.names else [],
     )
+
+
+def _stretches(study: Study, sample: WeightedSample, joint: JointDistribution) -> list[Stretch]:
+    """Of the scenario's road."""
+    length = chainages(charge_points(study, study.scenarios[0]))[-1]
+    places = joint.from_normal(sample.points)[PLACE]
+    ends = np.linspace(0.0, 1.0, _STRETCHES + 1)
+    weights = sample.weights * (sample.margins <= 0)
+    shares, _ = np.histogram(places, ends, weights=weights)
+    squares, _ = np.histogram(places, ends, weights=weights**2)
+    # Where most samples fail, their own total takes the scatter in their number out of the ratio.
+    totals, _ = np.histogram(places, ends, weights=sample.weights)
+    wholes = np.where(shares > np.diff(ends) / 2, totals, np.diff(ends))
+    stretches = []
+    for index, (start, end) in enumerate(itertools.pairwise(length * ends)):
+        is_known = shares[index] ** 2 > _LEAST_FAILURES * squares[index]
+        beta = reliability_index(min(shares[index] / wholes[index], _GREATEST_PF)) if is_known else None
+        stretches.append(Stretch(start=float(start), end=float(end), beta=beta))
+    return stretches
 
 
 def _sensitivity(direct: Estimate, joint: JointDistribution) -> dict[str, Sensitivity]:

@@ -55,7 +55,7 @@ def in_a_part(study: Study, screening: Screening) -> list[Fault]:
 def _in_sound_scenarios(study: Study, faults: list[Fault], screening: Screening) -> list[Fault]:
     """The faults of distance, for the scenarios and the free-standing components that have no other."""
     faulty = {fault.location[:2] for fault in faults}
-    if {"variables", "blast", "correlations"} & {place[0] for place in faulty}:
+    if {"variables", "blast", "building", "correlations"} & {place[0] for place in faulty}:
         return []
     components = {
         name: component
@@ -92,6 +92,10 @@ def _sections(study: Study) -> Iterator[Fault]:
             yield Fault(
                 ("scenarios", index, "name"), f"another scenario is called `{scenario.name}`; rename one"
             )
+        for name in scenario.acts_on or ():
+            if name not in study.components:
+                remedy = suggestion(name, tuple(study.components))
+                yield Fault(("scenarios", index, "acts_on"), f"there is no component `{name}`; {remedy}")
     for name, limit_state in study.limit_states.items():
         last = limit_state.program[-1]
         if isinstance(last, tuple) and last[0] in ("<", "<=", ">", ">=", "==", "!="):

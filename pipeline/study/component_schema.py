@@ -17,6 +17,7 @@ from blastrel.pipeline.study.member_schema import (
     NamedSection,
     check_pair,
 )
+from blastrel.pipeline.study.site_schema import Normal
 from blastrel.reliability.variables.variable import suggestion
 from blastrel.structures.components.component import Component as ComponentKind
 from blastrel.structures.components.kinds import kinds
@@ -60,11 +61,21 @@ class Exposed(StrictModel):
 
     model: str
     limit: Limit = key("When it has failed.")
-    at: tuple[fields.Length, fields.Length] | None = key(
-        "Its centre: by default its member's, or [0, 0].", None
+    at: tuple[fields.Length, ...] | None = key(
+        "Its centre, as [x, y, z] or just across and up: by default its member's, or the origin.",
+        None,
+        min_length=2,
+        max_length=3,
+    )
+    normal: Normal | None = key(
+        "Outwards from its loaded face: by default [0, 0, 1], or [0, -1, 0] with `up: z`. "
+        "`any` is free-standing, and loaded from whichever side.",
+        None,
     )
     member: Name | None = key("The member of the structure that is lost when it fails.", None)
-    clearing: Clearing | None = key("By default the face is infinite.", None)
+    clearing: Clearing | None = key(
+        "By default that of its wall of the `building`; else the face is infinite.", None
+    )
 
     @property
     def kind(self) -> type[ComponentKind] | None:
@@ -142,7 +153,7 @@ class Beam(Spanning):
     )
     width: fields.Length | None = key("On which the pressure acts: by default the section's own.", None)
     axis: Literal["strong", "weak"] | None = key(
-        "Of bending: by default strong, or as its member is turned.", None
+        "Of bending: by default strong, or as its member is turned; with `normal: any`, the weaker.", None
     )
     axial_force: fields.Force | None = key("Positive in compression: by default its member's, or 0.", None)
     eccentricity: fields.Length | None = key("Of the axial force (0).", None)

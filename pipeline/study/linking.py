@@ -1,16 +1,18 @@
-"""Completes the components: with what they take from their members, and with the errors of their fits."""
+"""Completes a study: with what components take from their members, the errors of fits, and the places on roads."""
 
 from collections.abc import Iterator
 from typing import Any
 
-from blastrel.pipeline.study import structure_checks, units
+from blastrel.pipeline.study import site, structure_checks, units
 from blastrel.pipeline.study.component_schema import FIT_ERROR, Beam, OpenSees, Spanning, Table
 from blastrel.pipeline.study.expression import Expression
 from blastrel.pipeline.study.faults import Fault
 from blastrel.pipeline.study.fields import constant
 from blastrel.pipeline.study.geometry import exposed_run, frame_of
+from blastrel.pipeline.study.idle_keys.cross_sections import is_alike_about_both_axes
 from blastrel.pipeline.study.member_schema import CrossSection, check_pair
 from blastrel.pipeline.study.schema import Study
+from blastrel.pipeline.study.site_schema import ANY, coordinates
 from blastrel.pipeline.study.variable_schema import RandomVariable
 
 
@@ -36,8 +38,33 @@ def completed(study: Study) -> tuple[Study, list[Fault]]:
                 components[name] = component
             elif component.member:
                 continue  # the unknown member is reported with the other references
+            if isinstance(component, Beam) and component.normal == ANY and not component.axis:
+                component = _about_its_weaker_axis(study, component)
+                components[name] = component
             faults += [Fault(("components", name), message) for message in _gaps(component)]
-    return study.model_copy(update={"components": components, "variables": variables}), faults
+    scenarios = list(study.scenarios)
+    for index, scenario in enumerate(scenarios):
+        if scenario.along:
+            variables[site.PLACE] = site.PLACE_VARIABLE
+            scenarios[index] = scenario.model_copy(
+                update={"position": site.position_on(coordinates(scenario.along))}
+            )
+    update = {"components": components, "variables": variables, "scenarios": scenarios}
+    return study.model_copy(update=update), faults
+
+
+def _about_its_weaker_axis(study: Study, beam: Beam) -> Beam:
+    """A free-standing member may be bent about either, and its default is the strong one."""
+    if beam.section and _is_weaker_sideways(study, beam.section):
+        return beam.model_copy(update={"axis": "weak"})
+    return beam
+
+
+def _is_weaker_sideways(study: Study, section: CrossSection) -> bool:
+    """If it does not describe its weak axis, then it may be."""
+    if section.shape not in ("box", "rectangle") or section.bars or not (section.depth and section.width):
+        return not is_alike_about_both_axes(section)
+    return bool(section.depth.of(study.means()) > section.width.of(study.means()))
 
 
 def _inherited(study: Study, component: Spanning) -> dict[str, Any]:
@@ -51,15 +78,21 @@ def _inherited(study: Study, component: Spanning) -> dict[str, Any]:
         "material": member.material,
     }
     if isinstance(component, Beam) and member.section and not component.section:
-        # The blast pushes from the front, and so bends a member of a plane frame about its other axis.
-        frame = frame_of(study)
-        top_to_front = frame.deflects_along(component.member, "strong") @ frame.front
-        side_to_front = frame.deflects_along(component.member, "weak") @ frame.front
-        in_its_plane = abs(top_to_front) > abs(side_to_front)
-        inherited["axis"] = "strong" if in_its_plane == (member.axis == "strong") else "weak"
+        normal = site.typed_normal(study, component)
+        if normal is None:
+            weaker = "weak" if _is_weaker_sideways(study, member.section) else "strong"
+            inherited["axis"] = weaker
+            in_its_plane = (component.axis or weaker) == member.axis
+        else:
+            # From the front, the blast bends a member of a plane frame about its other axis.
+            frame = frame_of(study)
+            top_outwards = frame.view @ frame.deflects_along(component.member, "strong") @ normal
+            side_outwards = frame.view @ frame.deflects_along(component.member, "weak") @ normal
+            in_its_plane = bool(abs(top_outwards) > abs(side_outwards))
+            inherited["axis"] = "strong" if in_its_plane == (member.axis == "strong") else "weak"
+            if in_its_plane and top_outwards < 0 and member.section.bars:
+                inherited["section"] = _turned_over(member.section)
         inherited["restraint"] = member.restraint if in_its_plane else None
-        if in_its_plane and top_to_front < 0 and member.section.bars:
-            inherited["section"] = _turned_over(member.section)
     return {key: value for key, value in inherited.items() if value and not getattr(component, key)}
 
 
@@ -89,7 +122,16 @@ def _gaps(component: Spanning) -> Iterator[str]:
         if section.shape == "properties" and not component.width:
             yield "a section by its properties has no face; give the loaded `width`"
         if component.axis == "weak" and (section.shape == "properties" or section.bars):
-            yield "the blast bends it about an axis that its section does not describe; give it a `section` of its own"
+            if component.normal == ANY:
+                yield (
+                    "with `normal: any` it may be bent about an axis that its section does not describe; "
+                    "give `axis: strong` if that is the weaker one, or else a `normal`"
+                )
+            else:
+                yield (
+                    "the blast bends it about an axis that its section does not describe; "
+                    "give it a `section` of its own"
+                )
     if isinstance(component, OpenSees) and section.shape == "properties":
         yield "a fibre model needs the section's dimensions, not its properties; give them"
     if component.limit.damage and component.limit.damage.startswith("category") and section.is_concrete:

@@ -36,6 +36,9 @@ class _SignChange(NamedTuple):
 # The keys whose values may have either sign, as may everything within them.
 _SIGNED_KEYS = {
     "at",
+    "position",
+    "along",
+    "building",
     "nodes",
     "force",
     "moment",

@@ -9,15 +9,25 @@ from contextlib import suppress
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, PrivateAttr, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    Field,
+    PrivateAttr,
+    ValidationInfo,
+    model_validator,
+)
 
 from blastrel._arrays import Array
 from blastrel.blast.atmosphere import Atmosphere
+from blastrel.blast.reflection import Reflection
 from blastrel.pipeline.study import fields, files, units
 from blastrel.pipeline.study.component_schema import Component
 from blastrel.pipeline.study.expression import Expression
 from blastrel.pipeline.study.faults import Location
-from blastrel.pipeline.study.fields import Also, Count, Name, StrictModel, Word, constant, key
+from blastrel.pipeline.study.fields import STORED, Also, Count, Name, StrictModel, Word, constant, key
+from blastrel.pipeline.study.site_schema import Building, Direction, FixedPoint, Point, coordinates
 from blastrel.pipeline.study.structure_schema import Robustness, Structure
 from blastrel.pipeline.study.tables.columns import Numbers
 from blastrel.pipeline.study.variable_schema import RandomVariable
@@ -31,6 +41,9 @@ YEAR = 365.25 * 86400  # in seconds
 MOST_SCENARIOS = 10_000
 _MOST_JOBS_AN_ESTIMATE = 10_000
 _LEAST_CORRELATED_NAMES = 2
+_PLACINGS = ("standoff", "position", "along")
+_OF_A_CHARGE = ("tnt", *_PLACINGS, "at", "burst")
+_OF_A_WAVE = ("overpressure", "duration", "direction")
 
 
 class Blast(StrictModel):
@@ -44,6 +57,11 @@ class Blast(StrictModel):
         "Swisdak's are for surface bursts only.", "kingery_bulmash"
     )
     pulse: Literal["friedlander", "triangle"] = key("Either keeps the peak and the impulse.", "friedlander")
+    reflection: Reflection | None = key(
+        "At an angle: the curves of UFC 3-340-02 with their Mach peak, or the CONWEP rule. "
+        "By default `ufc` with a `building`, and else `conwep`.",
+        None,
+    )
     negative_phase: bool = key(
         "Whether suction follows. It lowers some peaks, and raises the rebound.", False
     )
@@ -58,7 +76,8 @@ class Blast(StrictModel):
 
 
 class Scenario(StrictModel):
-    """One event: a charge, or a pressure history. Lists of `tnt` and `standoff` make a grid of scenarios."""
+    """One event: a charge, a plane wave, or a pressure history. Lists of `tnt` and `standoff` make a grid of
+    scenarios."""
 
     name: Name = key("By default, its mass and standoff.", "pressure history")
     tnt: Annotated[fields.Mass, Also(("array",))] | None = key("The TNT-equivalent mass.", None)
@@ -68,27 +87,68 @@ class Scenario(StrictModel):
     at: tuple[fields.Length, fields.Length] = key(
         "The point of that plane in front of which it is.", (constant(0, units.LENGTH),) * 2
     )
-    burst: Literal["surface", "free_air"] = key("Hemispherical on the ground, or spherical.", "surface")
-    pressure: files.History | None = key(
-        "In place of a charge: columns `time` and `pressure`, on every component.", None
+    position: Point | None = key("The charge's centre, in place of `standoff` and `at`.", None)
+    along: tuple[FixedPoint, ...] | None = key(
+        "Likewise, the points of a road or a fence. The charge is anywhere along it, uniformly.",
+        None,
+        max_length=200,
+    )
+    burst: Literal["surface", "air", "free_air"] = key(
+        "Hemispherical on the ground; above the ground, which reflects it; or spherical, with no ground.",
+        "surface",
+    )
+    overpressure: fields.Pressure | None = key("In place of a charge: a plane wave's side-on peak.", None)
+    duration: fields.Time | None = key("In which that falls to zero, in a straight line.", None)
+    direction: Direction | None = key("In which that wave travels.", None)
+    pressure: files.History | None = key("In place of a charge: columns `time` and `pressure`.", None)
+    acts_on: Annotated[list[Name], BeforeValidator(fields.as_list), Also(("string",))] | None = key(
+        "The components that the `pressure` history loads: by default all.", None, min_length=1
     )
     annual_rate: Annotated[Annotated[float, Field(gt=0)], Also(("array", "string"))] | None = key(
         "Events a year. In a grid it is each scenario's: one for all, or one for each mass.", None
     )
 
+    def loads(self, component: str) -> bool:
+        """Whether it acts on the component of this name."""
+        return self.acts_on is None or component in self.acts_on
+
     @model_validator(mode="after")
-    def _has_one_load(self) -> Self:
+    def _has_one_load(self, info: ValidationInfo) -> Self:
+        if (info.context or {}).get(STORED):  # a road has by then been given its `position`
+            return self
         if self.pressure:
-            if self.model_fields_set & {"tnt", "standoff", "at", "burst"}:
-                raise ValueError(
-                    "a `pressure` history replaces the charge; remove `tnt`, `standoff`, `at` and `burst`"
-                )
+            self._refuse((*_OF_A_CHARGE, *_OF_A_WAVE), "a `pressure` history replaces the charge")
             _check_history(self.pressure)
-        elif not self.tnt:
-            raise ValueError("`tnt` is missing; add it")
-        elif not self.standoff:
-            raise ValueError("`standoff` is missing; add it")
+            return self
+        self._refuse(("acts_on",), "only a `pressure` history can be kept to some of the components")
+        if not any(getattr(self, name) for name in _OF_A_WAVE):
+            self._check_the_charge()
+            return self
+        self._refuse(_OF_A_CHARGE, "a plane wave replaces the charge")
+        if missing := [name for name in _OF_A_WAVE if not getattr(self, name)]:
+            raise ValueError(f"`{missing[0]}` is missing; add it")
         return self
+
+    def _check_the_charge(self) -> None:
+        placings = [name for name in _PLACINGS if getattr(self, name) is not None]
+        if not self.tnt:
+            raise ValueError("`tnt` is missing; add it")
+        if not placings:
+            raise ValueError("`standoff` is missing; add it, or place the charge with `position` or `along`")
+        if not self.standoff:
+            self._refuse(("at",), f"`{placings[0]}` places the charge")
+        self._refuse(placings[1:], f"`{placings[0]}` places the charge")
+        if self.along is None:
+            return
+        if len(self.along) <= 1:
+            raise ValueError("`along` needs two points or more; for one place, use `position`")
+        if not np.diff(coordinates(self.along), axis=0).any(axis=1).all():
+            raise ValueError("`along` has the same point twice in a row; remove one")
+
+    def _refuse(self, keys: Iterable[str], cause: str) -> None:
+        typed = [name for name in keys if name in self.model_fields_set and getattr(self, name) is not None]
+        if typed:
+            raise ValueError(f"{cause}; remove {', '.join(f'`{name}`' for name in typed)}")
 
 
 def _check_history(history: Numbers) -> None:
@@ -201,6 +261,7 @@ class Study(StrictModel):
         "A list, one grid, or a table's file.", [], max_length=MOST_SCENARIOS
     )
     components: dict[Name, Component] = key("What the blast acts on, by name.", {}, max_length=200)
+    building: Building | None = key("The box whose walls clear and shield.", None)
     structure: Structure | None = key("Without it, a scenario fails when any component does.", None)
     robustness: Robustness | None = key("Asks for the removal of each member in turn; `{}` will do.", None)
     analysis: Analysis = key("Methods and their budget.", Analysis())
@@ -211,6 +272,11 @@ class Study(StrictModel):
     def partial_factors(self) -> PartialFactors:
         """There are none, unless this is the study that a partial-factor check has made of the user's."""
         return self._partial_factors
+
+    @property
+    def reflection(self) -> Reflection:
+        """The law of oblique reflection that applies."""
+        return self.blast.reflection or ("ufc" if self.building else "conwep")
 
     def with_partial_factors(self, factors: PartialFactors) -> Self:
         factored = self.model_copy()

@@ -263,11 +263,12 @@ class Plan:
     def _emulators(self, subject: str, study: Study, scenario: Scenario) -> dict[str, ResultFile[Emulator]]:
         emulators = {}
         for name, component in self._external.items():
-            if component.method != "surrogate":
+            if component.method != "surrogate" or not scenario.loads(name):
                 continue
             part = _part(
                 study,
                 blast=study.blast,
+                building=study.building,
                 scenarios=[scenario],
                 components={name: component},
                 structure=study.structure if component.member else None,
@@ -336,6 +337,7 @@ def _under_blast(study: Study, scenario: Scenario, **sections: object) -> Study:
     return _part(
         study,
         blast=study.blast,
+        building=study.building,
         scenarios=[scenario],
         components=study.components,
         structure=study.structure,

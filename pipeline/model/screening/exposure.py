@@ -6,7 +6,9 @@ from blastrel.blast.kingery_bulmash import FIREBALL
 from blastrel.pipeline.model.components import exposure_of
 from blastrel.pipeline.model.hooks import Hooks
 from blastrel.pipeline.model.mechanics import mechanics_of
+from blastrel.pipeline.model.screening.site import faults_of_a_component, faults_of_a_scenario
 from blastrel.pipeline.model.tabulated import fit_of
+from blastrel.pipeline.study import site
 from blastrel.pipeline.study.cautions import Caution, Kind
 from blastrel.pipeline.study.component_schema import CHARGE_INPUTS, Command, Exposed, Table
 from blastrel.pipeline.study.faults import Fault, Location
@@ -37,17 +39,22 @@ def _findings(study: Study, scenarios: Iterable[int] | None) -> Iterator[tuple[L
             yield ("components", name), kind, message
     for position in range(len(study.scenarios)) if scenarios is None else scenarios:
         scenario = study.scenarios[position]
+        if misplaced := list(faults_of_a_scenario(study, scenario)):
+            yield from ((("scenarios", position), None, message) for message in misplaced)
+            continue
         for name in usable:
             findings = (
-                _under_a_record(study, name)
-                if scenario.pressure
-                else _under_a_charge(study, scenario, name, means)
+                _under_a_charge(study, scenario, name)
+                if scenario.tnt
+                else _with_no_charge(study, scenario, name)
             )
             for kind, message in findings:
                 yield ("scenarios", position), kind, message
 
 
 def _of_a_component(study: Study, component: Exposed, means: Values) -> _Findings:
+    for message in faults_of_a_component(study, component):
+        yield None, message
     if isinstance(component, Table):
         yield from _of_a_table(component)
     try:
@@ -73,41 +80,47 @@ def _of_a_table(table: Table) -> _Findings:
         )
 
 
-def _under_a_record(study: Study, name: str) -> _Findings:
+def _with_no_charge(study: Study, scenario: Scenario, name: str) -> _Findings:
     component = study.components[name]
+    load = "a pressure history" if scenario.pressure else "a plane wave"
     if isinstance(component, Table):
         yield (
             None,
-            f"the runs of `{name}` are for charges, not for a pressure history; put it in a study of its own",
+            f"the runs of `{name}` are for charges, not for {load}; put it in a study of its own",
         )
     if isinstance(component, Command):
         used = PLACEHOLDER.findall(" ".join([component.template.text, *component.command]))
         if absent := CHARGE_INPUTS.keys() & used:
             yield (
                 None,
-                f"`{name}` uses `${{{min(absent)}}}`, which a pressure history does not have; use "
+                f"`{name}` uses `${{{min(absent)}}}`, which {load} does not have; use "
                 f"`${{pressure_history}}`",
             )
 
 
-def _under_a_charge(study: Study, scenario: Scenario, name: str, means: Values) -> _Findings:
-    if study.blast.fits == "swisdak" and scenario.burst != "surface":
-        yield None, "Swisdak's fits are for surface bursts only; use `fits: kingery_bulmash`"
-        return
+def _under_a_charge(study: Study, scenario: Scenario, name: str) -> _Findings:
+    """On a road, it is the nearest place that counts."""
     exposure = exposure_of(study, scenario, name, Hooks())
+    samples, count = site.wherever_it_may_be(study, scenario, exposure.component)
     where = f"at `{name}` in scenario `{scenario.name}`"
     if not exposure.takes_the_load:
-        if exposure.beyond_the_model(means, 1)["outside_table"].any():
+        if exposure.beyond_the_model(samples, count)["outside_table"].any():
             yield (
                 Kind.BEYOND_THE_MODEL,
                 f"the charge lies outside the table {where}, so the response is extrapolated",
             )
         return
     face = exposure.face
-    scaled_distance = face.loading.least_scaled_distance(face.position(means, 1)).item()
+    scaled_distance = face.least_scaled_distance(face.position(samples, count)).min().item()
     nearest, farthest = face.model.valid_range
     where = f"Z = {scaled_distance:.3g} m/kg^(1/3) {where}"
-    if not nearest <= scaled_distance <= farthest:
+    # Of a whole building, some parts may well be far from a charge that matters to others.
+    if scaled_distance > farthest and (scenario.position or study.building):
+        yield (
+            Kind.BEYOND_THE_MODEL,
+            f"{where} is beyond the Kingery-Bulmash fits, so it takes the load at {farthest:.3g}, which is too much",
+        )
+    elif not nearest <= scaled_distance <= farthest:
         remedy = (
             "a contact charge needs another model"
             if scaled_distance < nearest

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from blastrel._arrays import Array
 from blastrel.pipeline.model.mechanics import axial_force_from_the_structure
 from blastrel.pipeline.model.structure import damage_states_of
+from blastrel.pipeline.study import site
 from blastrel.pipeline.study.cautions import Caution, Kind, listed, named
 from blastrel.pipeline.study.component_schema import Beam, Exposed, Spanning
 from blastrel.pipeline.study.faults import Fault
@@ -292,8 +294,9 @@ class _Screen:
         frame = self._frame
         name = component.member or ""
         run = exposed_run(self._study, component)
-        towards = abs(float(frame.along(name) @ frame.front))
-        if towards > math.sqrt(1 - _ALIGNED**2):
+        outwards = self._outwards(component)
+        towards = abs(float(frame.along(name) @ outwards))
+        if not component.normal and towards > math.sqrt(1 - _ALIGNED**2):
             yield (
                 Kind.ORIENTATION,
                 (
@@ -301,14 +304,14 @@ class _Screen:
                     "plane that faces the charge, "
                     "but is loaded as if it faced it, head on and not side-on; that is too much for "
                     "a charge straight ahead, "
-                    "and too little for one far to the side"
+                    "and too little for one far to the side; give its `normal`"
                 ),
             )
         elif (
             isinstance(component, Beam)
             and component.section
             and component.section.shape != "tube"
-            and max(abs(frame.deflects_along(name, action) @ frame.front) for action in BENDING) < _ALIGNED
+            and max(abs(frame.deflects_along(name, action) @ outwards) for action in BENDING) < _ALIGNED
         ):
             message = (
                 f"the web of `{name}` is askew to the blast, which is taken to bend it about the "
@@ -330,11 +333,22 @@ class _Screen:
                 ),
             )
 
+    def _outwards(self, component: Exposed) -> Array:
+        """Its normal in the frame's axes. That of a free-standing one is the way in which it is taken to bend."""
+        assert self._study.structure and component.member
+        normal = site.normal_of(self._study, component)
+        if normal is not None:
+            return self._frame.view.T @ normal
+        in_its_plane = (
+            getattr(component, "axis", None) == self._study.structure.members[component.member].axis
+        )
+        return self._frame.deflects_along(component.member, "strong" if in_its_plane else "weak")
+
     def _doubtful_supports(self, component: Spanning, span: Run) -> Iterator[tuple[Kind, str]]:
         """Ends of its span where the member goes straight on, and only a spring or a plane frame's bar holds it."""
         frame = self._frame
         (whole,) = (run for run in straight_runs(frame) if span.members[0] in run.members)
-        towards_the_charge = DIRECTIONS[int(np.argmax(np.abs(frame.front)))]
+        towards_the_charge = DIRECTIONS[int(np.argmax(np.abs(self._outwards(component))))]
         doubtful = []
         for node in (span.nodes[0], span.nodes[-1]):
             if node not in whole.nodes[1:-1] or towards_the_charge in frame.supports.get(node, ()):
@@ -374,7 +388,8 @@ class _Screen:
         if typed[name].type == "bar" or supports == "cantilever":
             return
         both = struts(self._path.statics, {name}, self._model.tension_only)[name]
-        strut = both[max(BENDING, key=lambda action: abs(frame.deflects_along(name, action) @ frame.front))]
+        outwards = self._outwards(component)
+        strut = both[max(BENDING, key=lambda action: abs(frame.deflects_along(name, action) @ outwards))]
         free = [
             node
             for piece in members

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from blastrel.pipeline.report import findings
-from blastrel.pipeline.report.figures import failure_tree, indices, loading, structure
+from blastrel.pipeline.report.figures import failure_tree, indices, loading, site, structure
 from blastrel.pipeline.report.figures.canvas import as_svg, style
 from blastrel.pipeline.report.figures.load_path import load_path
 from blastrel.pipeline.results.summary import ScenarioSummary, Summary, SystemSummary
@@ -24,7 +24,11 @@ def draw(study: Study, summary: Summary, results: StudyResults) -> dict[str, byt
         if governing:
             component = findings.weakest_component(governing)
             response = results.scenarios[ranked[0]].response.components[component]
-            plots["layout"] = structure.plan(study, summary)
+            if site.needs_a_plan(study):
+                plots["site"] = site.plan(study, summary, ranked)
+                plots["roads"] = site.roads(summary, ranked)
+            else:
+                plots["layout"] = structure.plan(study, summary)
             plots["diagrams"] = loading.diagrams(summary, ranked[0], component, response)
         for number, placing in _worst_placings(results, ranked).items():
             plots[f"chart-{number}"] = indices.chart(study, summary, placing)

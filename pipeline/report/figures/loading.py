@@ -199,7 +199,8 @@ def diagrams(summary: Summary, governing: str, component: str, response: Compone
         if load.tnt is not None:
             assert load.distance is not None and load.angle_of_incidence is not None
             standoff = load.distance * np.cos(load.angle_of_incidence)
-            _draw_scenario(mass_standoff, (standoff, load.tnt), mark, text)
+            if standoff > 0:
+                _draw_scenario(mass_standoff, (standoff, load.tnt), mark, text)
     if not charges:
         mass_standoff.remove()
     for axes in figure.axes:

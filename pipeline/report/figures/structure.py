@@ -111,7 +111,7 @@ def elevation(study: Study, system: SystemSummary, governing: ScenarioSummary | 
     means = study.means()
     charges = set()
     for scenario in study.scenarios:
-        if scenario.tnt:
+        if scenario.standoff:
             across, up = scenario.at
             charges.add((across.of(means).item(), up.of(means).item()))
     for place in charges:

@@ -10,6 +10,7 @@ from blastrel.pipeline.study.schema import Study
 # The key to advise is the first of these that acts.
 _BLAST_FACTORS = ("tnt_factor", *HISTORY_FACTORS)
 _OF_A_CHARGE = (*_BLAST_FACTORS, "tnt", "standoff", "at")
+_OF_A_PLANE_WAVE = ("overpressure", "duration")
 
 
 def cautions(study: Study) -> Iterator[Caution]:
@@ -20,6 +21,9 @@ def cautions(study: Study) -> Iterator[Caution]:
     for index, scenario in enumerate(study.scenarios):
         acting = [key for key in reaching if scenario.tnt or key in HISTORY_FACTORS]
         values = [getattr(study.blast if key in _BLAST_FACTORS else scenario, key) for key in acting]
+        values += [getattr(scenario, key) for key in _OF_A_PLANE_WAVE]
+        # A road says where the charge may be, and not how uncertain its load is.
+        values += [] if scenario.along else [scenario.position]
         # If nothing acts, the load is the solver's own, and may well be random through its `inputs`.
         if acting and all(study.variables[name].typed.is_constant for name in study.used_by(values)):
             scenarios_by_advice[acting[0]].append(index)

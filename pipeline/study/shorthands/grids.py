@@ -8,6 +8,8 @@ from blastrel.pipeline.study.document import Document
 from blastrel.pipeline.study.faults import Fault, Location
 from blastrel.pipeline.study.schema import MOST_SCENARIOS
 
+_LONGEST_MADE_NAME = 80
+
 
 def expand_grids(document: Document) -> list[Fault]:
     """Makes a document's `scenarios` a plain list, in place, and returns the faults of the grids in it.
@@ -52,18 +54,25 @@ def _entries_by_location(typed: Any) -> dict[Location, Any]:
 
 def _scenarios_of(entry: Any) -> Iterator[Any]:
     """Yields a named scenario for each mass and standoff of an entry. Any other entry is passed on as it is."""
-    is_charge = isinstance(entry, dict) and entry.get("tnt") and entry.get("standoff")
-    if not is_charge:
+    if not isinstance(entry, dict):
+        yield entry
+        return
+    if entry.get("overpressure"):
+        yield {"name": f"{entry['overpressure']} for {entry.get('duration')}"} | entry
+        return
+    if not (entry.get("tnt") and any(map(entry.get, ("standoff", "position", "along")))):
         yield entry
         return
     masses = _as_list(entry["tnt"])
-    standoffs = _as_list(entry["standoff"])
+    standoffs = _as_list(entry.get("standoff"))
     rates = entry.get("annual_rate")
     if isinstance(rates, list) and len(rates) != len(masses):
         raise ValueError("a list of rates needs one for each mass in `tnt`")
     for position, tnt in enumerate(masses):
         for standoff in standoffs:
-            scenario = entry | {"name": _name(entry, tnt, standoff), "tnt": tnt, "standoff": standoff}
+            scenario = entry | {"name": _name(entry, tnt, standoff), "tnt": tnt}
+            if standoff is not None:
+                scenario["standoff"] = standoff
             if isinstance(rates, list):
                 scenario["annual_rate"] = rates[position]
             yield scenario
@@ -73,15 +82,21 @@ def _as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
+def _in_brackets(value: Any) -> str:
+    return f"[{', '.join(map(_in_brackets, value))}]" if isinstance(value, list) else str(value)
+
+
 def _name(entry: dict[str, Any], tnt: Any, standoff: Any) -> Any:
     """Returns the name of one scenario of a grid: the grid's own name, followed by whatever varies within it."""
     if "name" not in entry:
-        return f"{tnt} at {standoff}"
+        if entry.get("along"):
+            return f"{tnt} along {_in_brackets(entry['along'])}"[:_LONGEST_MADE_NAME]
+        return f"{tnt} at {standoff or _in_brackets(entry.get('position'))}"
     name = entry["name"]
     if not isinstance(name, str):
         return name  # for the schema to report
     if isinstance(entry["tnt"], list):
         name += f", {tnt}"
-    if isinstance(entry["standoff"], list):
+    if isinstance(entry.get("standoff"), list):
         name += f" at {standoff}"
     return name

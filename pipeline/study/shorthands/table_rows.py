@@ -28,7 +28,7 @@ class _TableKind(NamedTuple):
 
 
 _SCENARIOS = _TableKind(
-    ("scenarios",), ("name", "tnt", "standoff", "annual_rate", "pressure"), has_names=False
+    ("scenarios",), ("name", "tnt", "standoff", "annual_rate", "pressure", "overpressure"), has_names=False
 )
 _NODES = _TableKind(("structure", "nodes"), ("name", "x", "y", "z"), has_names=True)
 _MEMBERS = _TableKind(("structure", "members"), ("name", "type", "start", "end"), has_names=True)
@@ -84,7 +84,8 @@ def _read_entries(document: Document, kind: _TableKind, file_name: str) -> Any:
 def _list_columns(document: Document, kind: _TableKind, filled_columns: Collection[str]) -> _ListColumns:
     """Returns the columns that make up each list in a table. In a plane they depend on which axis is up."""
     if kind is _SCENARIOS:
-        return {"at": ("x", document.up)}
+        vectors = {key: _prefixed(f"{key}_", _AXES_IN_SPACE) for key in ("position", "direction")}
+        return {"at": ("x", document.up), **vectors}
     out_of_plane = "z" if document.up == "y" else "y"
     is_plane = out_of_plane not in filled_columns if kind is _NODES else _has_plane_nodes(document)
     axes = ("x", document.up) if is_plane else _AXES_IN_SPACE

@@ -32,7 +32,9 @@ _MOST_FAULTS_SHOWN = 20
 # One known word may be chance, as in a title or a key to the columns. Two in a row are headings.
 _SURE_HEADINGS = 2
 _UNIT_TOLERANCE = 1e-9  # two spellings of one unit differ only by rounding
-_QUANTITY_COLUMNS = re.compile(r"tnt|standoff|annual_rate|(f|m|w|web_)?[xyz]")
+_QUANTITY_COLUMNS = re.compile(
+    r"tnt|standoff|annual_rate|overpressure|duration|(f|m|w|web_|position_|direction_)?[xyz]"
+)
 _TOTALS = re.compile(r"((sub|grand)[ -]?)?totals?:?|sum:?", re.IGNORECASE)
 _STATISTICS = re.compile(
     r"(mean|average|avg|median|std?\.? ?dev|std|sd|standard deviation|cov|count|min(imum)?|max(imum)?)"

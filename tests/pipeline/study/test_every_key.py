@@ -251,6 +251,45 @@ LOAD_CASES = [
     acts("scenarios.0.pressure: other_history.csv", SDOF, HISTORY),
 ]
 
+POSITIONED = "scenarios: [{name: car, tnt: 100 kg, position: [0, 0, 12]}]"
+ON_A_ROAD = "scenarios: [{name: car, tnt: 100 kg, along: [[-9, 0, 12], [9, 0, 12]]}]"
+WAVE = "scenarios: [{name: cloud, overpressure: 35 kPa, duration: 50 ms, direction: [-1, 0, -1]}]"
+BUILDING = "building: {from: [-0.3, -0.3, -2], to: [0.3, 0.3, 0]}"
+TURNED = "part.normal: [1, 0, 1]"
+SECOND_PART = (
+    "components.other: {model: sdof, area: 1 m^2, mass: 90 kg, stiffness: 1 kN/mm, limit: {deflection: 1 m}}"
+)
+SITE_CASES = [
+    *each(acts, "blast.reflection: ufc; part.at: [15, 0, -3]; part.normal: any", SDOF, OBLIQUE),
+    acts("blast.reflection: conwep", SDOF, BUILDING, "scenarios.0.at: [15, 0]"),
+    *(idle("blast.reflection: ufc", *study) for study in (TABLE, (SDOF, HISTORY))),
+    acts("scenarios.0.position: [5, 0, 12]", SDOF, POSITIONED),
+    acts("scenarios.0.position: [0, 0, 15]", TABLE, POSITIONED),
+    *(
+        acts("scenarios.0.along: [[-9, 0, 12], [9, 0, 15]]", study, ON_A_ROAD)
+        for study in (SDOF, TABLE, PYTHON)
+    ),
+    acts("scenarios.0.burst: air", SDOF, "scenarios.0.at: [0, 3]"),
+    *each(acts, "scenarios.0.overpressure: 20 kPa; scenarios.0.duration: 9 ms", SDOF, WAVE),
+    *(acts("scenarios.0.direction: [0, 0, -1]", study, WAVE) for study in (SDOF, PYTHON, OPENSEES)),
+    *each(acts, f"{OF_A_PRESSURE}; blast.altitude: 2 km; blast.reflection: ufc; {CLEARED}", SDOF, WAVE),
+    *each(idle, f"blast.tnt_factor: 1.3; blast.fits: swisdak; blast.pulse: triangle; {SUCTION}", SDOF, WAVE),
+    *(
+        acts("scenarios.0.acts_on: [other]", study, HISTORY, SECOND_PART)
+        for study in (SDOF, PYTHON, OPENSEES)
+    ),
+    *(acts(TURNED, study) for study in BY_MODEL),
+    idle(TURNED, SDOF, HISTORY),
+    acts("part.normal: [1, 0, 0]", FRAME, STRUCK, HISTORY),
+    acts("part.normal: any", BEAM, HISTORY),
+    acts("part.orientation: horizontal", BEAM, WAVE),
+    idle("part.orientation: horizontal", BEAM, "part.normal: [0, 1, 0]"),
+    acts(BUILDING, SDOF),
+    *(idle(BUILDING, *study) for study in (TABLE, (SDOF, HISTORY), (LIMIT_STATE,))),
+    *each(acts, "building.from: [-0.1, 0, -2]; building.to: [0.1, 0.1, 0]", SDOF, BUILDING),
+    idle("blast.pulse: triangle", SDOF, BUILDING),
+]
+
 OF_A_SPAN = (
     "part.damping: 0.05; part.resistance_factor: 1.2; part.span: 3 m; part.material: {yield_stress: 275 MPa};"
     "part.added_mass: 50 kg/m^2; part.strain_rate: none; part.strain_rate: computed; part.supports: fixed"
@@ -556,7 +595,15 @@ SETTING_CASES = [
     acts("code.design_life: 100 year", SDOF, RATED),
 ]
 
-CASES = [*VARIABLE_CASES, *LOAD_CASES, *COMPONENT_CASES, *SECTION_CASES, *STRUCTURE_CASES, *SETTING_CASES]
+CASES = [
+    *VARIABLE_CASES,
+    *LOAD_CASES,
+    *SITE_CASES,
+    *COMPONENT_CASES,
+    *SECTION_CASES,
+    *STRUCTURE_CASES,
+    *SETTING_CASES,
+]
 
 # These compute nothing, and are for the report to show.
 LABELLED = (FRAME, f"{{post.section: {I_SHAPE}, code: {{reference_period: 1 year, target_beta: 4}}}}")
