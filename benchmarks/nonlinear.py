@@ -1,5 +1,6 @@
 """Nonlinear collapse beside OpenSees, and its learnt load factor beside one solve a sample. Run it on one thread."""
 
+import contextlib
 import itertools
 import json
 import os
@@ -14,6 +15,7 @@ import numpy as np
 from column_removal import SPECIMENS
 from generated_frames import KINDS, as_study, frame
 from pages import chosen, hardware, publish, table
+from pulsed_frames import pulsed_frame
 from scipy import special
 
 from blastrel.pipeline.model.event import ScenarioLimitState
@@ -26,6 +28,7 @@ PAGE = "nonlinear-validation"
 SETTINGS = [(elements, growth) for elements in (2, 4, 6, 10) for growth in (0.4, 0.15, 0.06)]
 FRAMES_TIMED = 3  # of each kind
 BATCH = 32
+PULSED_FRAMES = 22
 LEAST_ERROR = 0.01
 SOLVES = 6000
 LEARNT_KINDS = (
@@ -124,6 +127,41 @@ def sudden():
         "Ratio",
     )
     publish(PAGE, "sudden", table(headings, rows))
+
+
+def sway():
+    rows = {}
+    for seed in range(PULSED_FRAMES):
+        pulsed = pulsed_frame(seed)
+        with tempfile.TemporaryDirectory() as folder:
+            ours = pulsed.peak(Path(folder))
+        theirs = np.nan
+        # Its force-based elements often fail to converge in cracked concrete, and fewer do so less.
+        for elements in (6, 4, 3):
+            with contextlib.suppress(RuntimeError):
+                step = min(pulsed.duration / 10, 0.002)
+                theirs = oracle().peak_sway(pulsed.structure, pulsed.faces, pulsed.top, 1.5, step, elements)
+                break
+        print(seed, ours, theirs, flush=True)
+        height = pulsed.structure["nodes"][pulsed.top][1]
+        rows.setdefault("concrete" if seed % 4 == 3 else "steel", []).append(
+            (ours / theirs, 100 * ours / height)
+        )
+    summary = []
+    for kind, pairs in rows.items():
+        ratios, drifts = np.array(pairs).T
+        spread = [f"{ratio:.3f}" for ratio in np.nanquantile(ratios, [0, 0.5, 1])]
+        summary.append(
+            [
+                kind,
+                len(ratios),
+                f"{drifts.min():.1f} to {drifts.max():.1f} %",
+                *spread,
+                np.isnan(ratios).sum(),
+            ]
+        )
+    headings = ("Frames", "Number", "Sway over height", "Least", "Median", "Greatest", "Unsolved by OpenSees")
+    publish("sway", "sway", table(headings, summary))
 
 
 def opensees_time(structure, converged, error):
@@ -263,5 +301,5 @@ def learning():
 
 
 if __name__ == "__main__":
-    for part in chosen(__doc__, capacity, measured, sudden, speed, learning):
+    for part in chosen(__doc__, capacity, measured, sudden, sway, speed, learning):
         part()

@@ -11,11 +11,14 @@ from blastrel.pipeline.model.components import exposure_of
 from blastrel.pipeline.model.exposure import ComponentLimitState, select
 from blastrel.pipeline.model.hooks import Hooks
 from blastrel.pipeline.model.structure import damage_states_of
+from blastrel.pipeline.model.survivors import Survivor, survivor_of
+from blastrel.pipeline.model.sway import Sway, pushing
 from blastrel.pipeline.model.together import BatchedComponents
 from blastrel.pipeline.study.geometry import placement
 from blastrel.pipeline.study.schema import Scenario, Study
 from blastrel.reliability.variables.joint import Values
 from blastrel.structures.frame.collapse.collapse_model import CollapseModel, margin_of
+from blastrel.structures.frame.collapse.nonlinear import Nonlinear
 from blastrel.structures.values import sample_count
 
 # A margin's scatter is taken as within these, so that one that hardly varies is not blown out of all scale.
@@ -41,6 +44,7 @@ class ScenarioLimitState:
         limits: tuple[str, ...] = ("collapse",),
         hooks: Hooks | None = None,
     ) -> None:
+        self._study = study
         self._removed = removed
         self._limits = limits
         self._states = damage_states_of(study) if study.structure else None
@@ -75,17 +79,36 @@ class ScenarioLimitState:
     @property
     def mechanisms_known(self) -> int:
         """In all the states of damage that have been met."""
-        return self._states.modes_known if self._states else 0
+        return (self._states.modes_known if self._states else 0) + (self.sway.lessons if self.sway else 0)
 
     @property
     def failed_solves(self) -> int:
         """Likewise."""
-        return self._states.failed_solves if self._states else 0
+        return (self._states.failed_solves if self._states else 0) + (
+            self.sway.failed_solves if self.sway else 0
+        )
 
     @property
     def calibration_calls(self) -> int:
         """Those that it takes to measure the margins' scatter."""
         return 2 * self.joint.dimension
+
+    @cached_property
+    def sway(self) -> Sway | None:
+        """None unless the structure is nonlinear, and the blast pushes it in a direction in which it can move."""
+        if not (self._states and self.exposures and isinstance(intact := self.state(()), Nonlinear)):
+            return None
+        exposures = pushing(self._study, self.exposures)
+        return Sway(intact, exposures, self.joint) if exposures and intact.solves.can_move else None
+
+    def margin_of_sway_alone(self, values: Values) -> Array:
+        """Zero or less where the frame fails as it sways, though its damage state would stand."""
+        assert self.sway
+        components = self.component_margins(values)
+        standing = np.empty(components.shape[1])
+        for state, rows in self._by_state(components <= 0, np.ones(len(standing), dtype=bool)):
+            standing[rows] = state.margin(select(values, rows), len(rows)) / self._scatter[-1]
+        return np.maximum(self.sway.margin(values) / self._sway_scatter, -standing)
 
     def component_margins(self, values: Values) -> Array:
         """One component a row."""
@@ -115,6 +138,10 @@ class ScenarioLimitState:
             for state, rows in self._by_state(components <= 0, margins <= 0):
                 actual = state.margin(select(values, rows), len(rows)) / self._scatter[-1]
                 margins[rows] = np.where(actual <= 0, margins[rows], actual)
+        of_survivors = self._of_the_survivors(components <= 0, values, margins > 0)
+        margins = np.minimum(margins, of_survivors / self._scatter[-1])
+        if self._counted_sway:
+            margins = np.minimum(margins, self._counted_sway.margin(values) / self._sway_scatter)
         return np.where(np.isnan(components).any(axis=0), np.nan, margins)
 
     def collapse_margins(self, values: Values) -> tuple[Array, Array]:
@@ -125,13 +152,22 @@ class ScenarioLimitState:
         for state, rows in self._by_state(components <= 0, np.isnan(components).sum(axis=0) == 0):
             margins[rows] = state.margin(select(values, rows), len(rows))
             errors[rows] = state.errors(select(values, rows), len(rows))
+        margins = np.minimum(margins, self._of_the_survivors(components <= 0, values, margins > 0))
+        if self._counted_sway:
+            swaying = self._counted_sway.margin(values)
+            errors = np.where(swaying < margins, self._counted_sway.errors(values), errors)
+            margins = np.minimum(margins, swaying)
         return margins, errors
 
     def margin_of_a_state(self, lost_components: tuple[str, ...], values: Values) -> Array:
         """Zero or less where just these components are lost, and what is left collapses."""
         components = self.component_margins(values)
         senses = np.array([1.0 if name in lost_components else -1.0 for name in self.exposures])
-        remainder = self._sampled(lost_components).margin(values, components.shape[1]) / self._scatter[-1]
+        state = self._sampled(lost_components)
+        remainder = state.margin(values, components.shape[1])
+        for survivor in self._survivors if lost_components else ():
+            remainder = np.minimum(remainder, survivor.margin(state.state, values))
+        remainder /= self._scatter[-1]
         return np.vstack([senses[:, None] * components, remainder]).max(axis=0)
 
     def solve_exactly(self, values: Values) -> Array:
@@ -144,6 +180,9 @@ class ScenarioLimitState:
         for state, rows in self._by_state(lost, np.ones(lost.shape[1], dtype=bool)):
             if state.learns:
                 margins[rows] = margin_of(state.exact_load_factor(select(values, rows), len(rows)))
+        margins = np.minimum(margins, self._of_the_survivors(lost, values, margins > 0))
+        if self._counted_sway:
+            margins = np.minimum(margins, self._counted_sway.exact_margin(values))
         return margins
 
     def state(self, lost_components: tuple[str, ...]) -> CollapseModel:
@@ -163,6 +202,36 @@ class ScenarioLimitState:
             is_alike = (lost[:, rows] == pattern[:, None]).all(axis=0)
             yield tuple(itertools.compress(self.exposures, pattern)), rows[is_alike]
             rows = rows[~is_alike]
+
+    @property
+    def _counted_sway(self) -> Sway | None:
+        return self.sway if self.sway and self.sway.matters else None
+
+    @cached_property
+    def _sway_scatter(self) -> float:
+        """As `_scatter`."""
+        dimension = self.joint.dimension
+        if not (self.sway and dimension):
+            return 1.0
+        axes = np.eye(dimension)
+        above, below = np.split(self.sway.margin(self.joint.from_normal(np.vstack([axes, -axes]))), 2)
+        return float(np.clip(np.nan_to_num(np.linalg.norm(above - below) / 2), *_SCATTER_RANGE))
+
+    @cached_property
+    def _survivors(self) -> list[Survivor]:
+        if len(self.exposures) < 2 or self.state(()).is_first_order:
+            return []
+        return list(filter(None, map(survivor_of, self.exposures.values())))
+
+    def _of_the_survivors(self, lost: Mask, values: Values, wanted: Mask) -> Array:
+        """The least margin of any bent member that must take the load of a lost one, in the `wanted` samples."""
+        margins = np.full(lost.shape[1], np.inf)
+        for state, rows in self._by_state(lost, wanted & lost.any(axis=0)) if self._survivors else ():
+            own = select(values, rows)
+            margins[rows] = np.min(
+                [survivor.margin(state.state, own) for survivor in self._survivors], axis=0
+            )
+        return margins
 
     def _sampled(self, lost_components: tuple[str, ...]) -> CollapseModel:
         assert self._states is not None

@@ -1,8 +1,8 @@
-"""Why the nonlinear reliability of a structure differs from that of its first-order mechanisms."""
+"""Nonlinear collapse for the report: why it differs from the first-order mechanisms, and how far the frame sways."""
 
 from blastrel.pipeline.report.formatting import index
 from blastrel.pipeline.results.summary import SystemSummary
-from blastrel.pipeline.results.system import NonlinearCollapse
+from blastrel.pipeline.results.system import FrameSway, NonlinearCollapse
 
 _ALIKE = 0.03  # of the load factor
 _SLENDER = (
@@ -45,6 +45,14 @@ def beside_unzipping(system: SystemSummary) -> str:
         f"The nonlinear simulation decides, and has β {simulated}. At the variables' means, the first mechanism forms "
         f"at {nonlinear.first_order_load_factor:.3g} times the loads; by nonlinear analysis, {cause} at "
         f"{load_factor:.3g} times. {_why(nonlinear, load_factor, system.factors.critical_load_factor)}"
+    )
+
+
+def farthest_moved(frame: FrameSway) -> tuple[str, float]:
+    """The node, and its greatest displacement along any axis."""
+    return max(
+        ((node, float(max(sizes))) for node, sizes in frame.peak_displacement.items()),
+        key=lambda each: each[1],
     )
 
 

@@ -24,6 +24,39 @@ def concerns(summary: Summary) -> Iterator[Notice]:
         for notice in _of_one_state(subject, factors):
             notices.setdefault(notice.kind, notice)
     yield from notices.values()
+    if summary.system and not summary.system.factors.nonlinear:
+        yield from _of_the_blast(summary)
+
+
+def _of_the_blast(summary: Summary) -> Iterator[Notice]:
+    """What a first-order study leaves out of it."""
+    frames = {name: scenario.frame for name, scenario in summary.scenarios.items() if scenario.frame}
+    swayed = {name: frame for name, frame in frames.items() if not (frame.severe_utilisation or 0.0) < 1}
+    if swayed:
+        name, frame = max(swayed.items(), key=lambda entry: entry[1].utilisation or 0.0)
+        yield Notice(
+            Kind.BLAST_ON_THE_FRAME,
+            f"In scenario {name} the blast sways the frame to {frame.utilisation:.0%} of its limits at the means, "
+            "and a severe one past them. First-order analysis leaves that out: give `collapse_model: nonlinear`.",
+        )
+    elif any(frame.utilisation is None for frame in frames.values()):
+        yield Notice(
+            Kind.BLAST_ON_THE_FRAME,
+            "The blast pushes the frame as a whole, and first-order analysis does not follow its sway. Check that "
+            "separately, or give every member a `section` and a `material`.",
+        )
+    weakened = {
+        name: share
+        for scenario in summary.scenarios.values()
+        for name, component in scenario.components.items()
+        if (share := component.response.residual_axial_share) and share < 1 - _NOTABLE_LOSS
+    }
+    if weakened:
+        yield Notice(
+            Kind.BLAST_ON_THE_FRAME,
+            f"The blast leaves {named(list(weakened))} bent, with as little as {min(weakened.values()):.0%} of "
+            "the axial capacity. First-order analysis takes survivors as whole: give `collapse_model: nonlinear`.",
+        )
 
 
 def _states(summary: Summary) -> Iterator[tuple[str, LoadFactors]]:

@@ -81,6 +81,8 @@ def _of_scenario(name: str, scenario: ScenarioSummary) -> Iterator[Entry]:
         subject = f"{' + '.join(state.lost) or 'nothing'} lost"
         yield Entry(name, subject, "probability given the event", state.probability_estimate)
         yield Entry(name, subject, "collapse given the damage", state.collapse)
+    if scenario.frame and scenario.frame.failure:
+        yield Entry(name, "the frame", "failure as it sways", scenario.frame.failure)
     direct = scenario.failure.direct
     yield from _by_method(name, "", "failure given the event", scenario.failure)
     if total := scenario.failure_by_damage_states:

@@ -38,6 +38,7 @@ MOST_IN_DETAIL = 100  # scenarios
 _SPACE_WITHIN_A_ROW = re.compile(r"\n *(?=<t[dh][ >]|</tr>)")
 _FILTERS = (
     collapse_in_words.beside_unzipping,
+    collapse_in_words.farthest_moved,
     formatting.beta_interval,
     formatting.beta_of,
     formatting.beta_range,

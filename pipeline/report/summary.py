@@ -189,6 +189,7 @@ def _scenario(study: Study, scenario: Scenario, stages: ScenarioResults, target:
         code_check=replace(stages.code, solver_runs={}),
         damage_states=stages.system.damage_states if stages.system else [],
         failure_by_damage_states=stages.system.failure if stages.system else None,
+        frame=stages.system.frame if stages.system else None,
         tolerable_rate=min(verdict.tolerable_rate(estimate, target.pf) for estimate in estimates),
         verdict="conditional" if has_converged else "inconclusive",
     )

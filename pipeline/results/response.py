@@ -50,6 +50,9 @@ class ResponseParameters:
     axial_force: Newtons | None = None
     dynamic_increase: float | None = None
     mass: Kilograms | None = None
+    # Of a member of the structure that survives: the compression that it can still carry, and that share of its own.
+    residual_axial_capacity: Newtons | None = None
+    residual_axial_share: float | None = None
     # Of a fibre beam: the peak of the same beam's oscillator, for comparison.
     oscillator_deflection: Metres | None = None
 

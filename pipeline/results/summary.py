@@ -20,6 +20,7 @@ from blastrel.pipeline.results.system import (
     DamageState,
     Enclosure,
     FailureMode,
+    FrameSway,
     LoadFactors,
     MemberAxes,
 )
@@ -97,6 +98,7 @@ class ScenarioSummary:
     code_check: ScenarioCheck
     damage_states: list[DamageState] = field(default_factory=list)
     failure_by_damage_states: Estimate | None = None
+    frame: FrameSway | None = None
     tolerable_rate: float
     annual_rate: float | None = None
     annual: Estimate | None = None

@@ -159,8 +159,33 @@ class DamageState:
 
 
 @dataclass(frozen=True, kw_only=True)
+class FrameSway:
+    """The frame's motion under the blast, by nonlinear analysis at the variables' means.
+
+    Attributes:
+        counts: Whether the study's probabilities allow for it, as they do if its collapse is nonlinear.
+        peak_displacement: By node, the sizes of the greatest in x, y and z, from where its own loads had put it. There
+            are none if its members do not allow the analysis.
+        utilisation: The highest of any of its limits, up to 3.
+        cause: That limit, as `Ending` names it.
+        place: Its member or node.
+        severe_utilisation: The same under a blast that is six standard deviations above its median.
+        failure: The probability, given the event, that it fails so though its damage state would stand.
+    """
+
+    counts: bool
+    peak_displacement: dict[str, Lengths]
+    utilisation: float | None = None
+    cause: str | None = None
+    place: str | None = None
+    severe_utilisation: float | None = None
+    failure: Estimate | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class DamagedSystem(StageResult):
     """A scenario's damage states, likeliest first, and the probability of collapse summed over them."""
 
     damage_states: list[DamageState]
     failure: Estimate
+    frame: FrameSway | None = None

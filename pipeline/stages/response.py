@@ -10,6 +10,7 @@ from blastrel.blast.history import PiecewiseLinearPressure
 from blastrel.pipeline.model.components import exposure_of
 from blastrel.pipeline.model.exposure import ComponentLimitState, GivenResponse
 from blastrel.pipeline.model.oscillating import OscillatorLimitState
+from blastrel.pipeline.model.survivors import survivor_of
 from blastrel.pipeline.model.tabulated import TableLimitState
 from blastrel.pipeline.results.common import Parity
 from blastrel.pipeline.results.load import Loads
@@ -104,6 +105,14 @@ def _oscillation(
         )
     curve = diagrams.pressure_impulse(mechanics, means, sdof)
     parameters = _parameters(mechanics.response_to(means, sdof, moved))
+    if parameters.utilisation < 1 and (survivor := survivor_of(exposure)):
+        permanent_set = np.maximum(
+            np.maximum(moved.peak, moved.rebound) - sdof.oscillator.yield_deflection, 0.0
+        )
+        left, whole = (
+            survivor.strut.capacity(means, each).item() for each in (permanent_set, 0 * permanent_set)
+        )
+        parameters = replace(parameters, residual_axial_capacity=left, residual_axial_share=left / whole)
     return ComponentResponse(
         parameters=replace(parameters, utilisation_with_suction=_with_suction(exposure, means)),
         history=_history(sdof, pressure, moved, is_record=exposure.face.record is not None),

@@ -10,6 +10,7 @@ from blastrel.pipeline.model.capacity import collapse_of, load_factors
 from blastrel.pipeline.model.damage import collapse_given, damage_states
 from blastrel.pipeline.model.enclosure import enclosure
 from blastrel.pipeline.model.event import ScenarioLimitState
+from blastrel.pipeline.model.frame_sway import frame_sway
 from blastrel.pipeline.model.orientation import member_axes
 from blastrel.pipeline.model.structure import damage_states_of, identity_of_the_structure
 from blastrel.pipeline.model.unzippable import StructureMargins
@@ -110,8 +111,11 @@ def unzip_damaged(task: Task[SamplingInputs]) -> DamagedSystem:
                 modes=unzipping.modes,
             )
         )
+    frame = frame_sway(study, event)
     return DamagedSystem(
-        damage_states=_with_load_factors(states, study, identity), failure=_total(states, unexamined, calls)
+        damage_states=_with_load_factors(states, study, identity),
+        failure=_total(states, unexamined, calls, frame.failure if frame else None),
+        frame=frame,
     )
 
 
@@ -154,9 +158,10 @@ def _summed_collapse(states: list[DamageState]) -> float:
     return sum(state.probability * state.collapse.pf for state in states)
 
 
-def _total(states: list[DamageState], unexamined: float, calls: int) -> Estimate:
+def _total(states: list[DamageState], unexamined: float, calls: int, by_sway: Estimate | None) -> Estimate:
     """The probability of collapse. What was not examined counts as collapse."""
-    pf = min(_summed_collapse(states) + unexamined, 1.0)
+    swaying = by_sway.pf if by_sway and by_sway.status != "bound" else 0.0
+    pf = min(_summed_collapse(states) + swaying + unexamined, 1.0)
     calls += sum(state.collapse.calls for state in states)
     total = Estimate(pf, None, calls, "damage_states", details={"unexamined": unexamined})
     doubtful = [

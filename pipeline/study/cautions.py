@@ -23,6 +23,7 @@ class Kind(StrEnum):
     LOAD_NOT_CARRIED = "load_not_carried"
     SECOND_ORDER = "second_order"
     LATERAL_BUCKLING = "lateral_buckling"
+    BLAST_ON_THE_FRAME = "blast_on_the_frame"
     SUPPORT_THRUST = "support_thrust"
     SHEAR = "shear"
     ORIENTATION = "orientation"

@@ -58,6 +58,54 @@ def sudden_load_factor(frame, lost, elements=6):
     return low
 
 
+def peak_sway(frame, faces, node, duration, step, elements=6):
+    """The greatest movement of this `node` in x, when a pulse acts along some members of a plane frame.
+
+    `faces` has for each member its added mass in kg/m, and the times and the line loads in N/m of its pulse.
+    """
+    model = Model(frame, elements, np.array([1.0, 0, 0]), dict.fromkeys(frame["members"], np.zeros(3)))
+    masses = {tag: weight / 9.81 for tag, weight in model.weights.items()}
+    ops.integrator("LoadControl", 0.1)
+    if ops.analyze(10):
+        raise RuntimeError("the frame does not stand")
+    ops.loadConst("-time", 0.0)
+    for pattern, (name, (added_mass, times, loads)) in enumerate(faces.items(), 2):
+        ops.timeSeries("Path", pattern, "-time", *times, "-values", *loads)
+        ops.pattern("Plain", pattern, pattern)
+        half = model.axes(name)[0] / elements / 2
+        for tag in model.chains[name][:-1] + model.chains[name][1:]:
+            ops.load(tag, half, 0.0, 0.0)
+            masses[tag] = masses.get(tag, 0.0) + added_mass * half
+    for tag, mass in masses.items():
+        ops.mass(tag, mass, mass, 0.0)
+    start_moving()
+    at_rest = ops.nodeDisp(model.joints[node], 1)
+    peak = 0.0
+    # The first step misses half its impulse, since the pulse starts with a jump. So the steps grow from a tiny one.
+    while ops.getTime() < duration:
+        interval = min(step, step / 20 + ops.getTime() / 5)
+        if ops.analyze(1, interval):
+            ops.algorithm("KrylovNewton")
+            ops.test("NormDispIncr", 1e-6, 200)
+            if ops.analyze(1, interval) and ops.analyze(10, interval / 10):
+                raise RuntimeError("OpenSees did not converge")
+            ops.algorithm("Newton")
+            ops.test("NormDispIncr", 1e-7, 40)
+        peak = max(peak, abs(ops.nodeDisp(model.joints[node], 1) - at_rest))
+    return peak
+
+
+def start_moving():
+    ops.wipeAnalysis()
+    ops.constraints("Plain")
+    ops.numberer("RCM")
+    ops.system("BandGeneral")
+    ops.test("NormDispIncr", 1e-7, 40)
+    ops.algorithm("Newton")
+    ops.integrator("Newmark", 0.5, 0.25)
+    ops.analysis("Transient")
+
+
 def padded(vector):
     return np.array([*vector, 0.0][:3], dtype=float)
 
@@ -299,14 +347,7 @@ class Model:
         for node in below[1:]:
             ops.remove("node", node)
             self.nodes.remove(node)
-        ops.wipeAnalysis()
-        ops.constraints("Plain")
-        ops.numberer("RCM")
-        ops.system("BandGeneral")
-        ops.test("NormDispIncr", 1e-7, 40)
-        ops.algorithm("Newton")
-        ops.integrator("Newmark", 0.5, 0.25)
-        ops.analysis("Transient")
+        start_moving()
         lowest = 0.0
         while ops.nodeDisp(top, 2) < 0.97 * lowest or ops.getTime() < 0.2:
             if ops.analyze(1, step) and ops.analyze(10, step / 10):

@@ -1,15 +1,17 @@
 """Where a state of damage is first solved, so that no way to fail is missed and the likeliest are known best.
 
-Points are in standard normal space, one a row, and tables are as `inputs_at` gives them.
+Points are in standard normal space, one a row.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from blastrel._arrays import Array, Indices
-from blastrel.structures.frame.collapse.learnt import LearntFactor, inputs_at, is_hopeless
-from blastrel.structures.frame.model import StructureModel
+from blastrel.structures.frame.collapse.learnt import LearntFactor, is_hopeless
+from blastrel.structures.scatter import Scatter
+from blastrel.structures.values import Values
 
 # These are in standard deviations.
 _SCATTERED = 2.0
@@ -29,19 +31,34 @@ _FAR_SHORT = 0.5  # a load factor so low says little of failure, if its ray has 
 _NOTABLY = 1.01
 
 
-def explore(model: StructureModel, solve: Callable[[Array], Array]) -> LearntFactor:
+class Space(NamedTuple):
+    """Over which a factor is learnt.
+
+    Attributes:
+        scatter: Of the variables.
+        rays: As `StructureModel.rays`.
+        inputs: The table of some samples, given their number too. Its first columns are the variables.
+    """
+
+    scatter: Scatter
+    rays: Array
+    inputs: Callable[[Values, int], Array]
+
+
+def explore(space: Space, solve: Callable[[Array], Array], seed: int) -> LearntFactor:
     """Solves samples far and wide, and then rounds of those where what it has learnt makes failure likeliest.
 
     Args:
-        model: The structure.
-        solve: The load factors of a table.
+        space: Of the variables.
+        solve: The factors of a table, of which one or less is failure.
+        seed: For the scattered samples.
     """
-    scatter = model.scatter
+    scatter = space.scatter
     dimension = len(scatter.variables)
-    rng = np.random.default_rng(model.seed)
+    rng = np.random.default_rng(seed)
 
     def table_at(points: Array) -> Array:
-        return inputs_at(model, scatter.from_normal(points), len(points))
+        return space.inputs(scatter.from_normal(points), len(points))
 
     def solve_at(points: Array) -> Array:
         return solve(table_at(points))
@@ -55,7 +72,7 @@ def explore(model: StructureModel, solve: Callable[[Array], Array]) -> LearntFac
         return LearntFactor(medians, deviations, np.zeros(len(medians), bool), table_at(points), factors)
 
     sense = 1.0 if factors[0] > 1 else -1.0
-    on_the_rays, their_factors, crossings = _along_the_rays(model.rays, solve_at, sense)
+    on_the_rays, their_factors, crossings = _along_the_rays(space.rays, solve_at, sense)
     points = np.vstack([points, on_the_rays])
     factors = np.append(factors, their_factors)
     table = table_at(points)

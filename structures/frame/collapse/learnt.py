@@ -14,6 +14,8 @@ from blastrel.structures.values import Values, evaluate
 # Standard deviations below its median, beyond which a variable that has changed sign is not trusted to the spline.
 _STRANGE = 6.0
 _MOST_POINTS = 600
+_TOLERANCE = 0.003  # fresh solves are learnt from if any is missed by more than this share
+_NEAR_FAILURE = 0.1  # in the logarithm of the load factor
 _HOPELESS = 0.8
 _WEAKEST = 0.01  # of its median
 # A solve that is this many times below both failure and the medians' counts as just so low, or it would bend the rest.
@@ -22,7 +24,7 @@ _FAR_OFF = 5.0
 
 @dataclass(frozen=True, eq=False)
 class LearntFactor:
-    """Tables are as `inputs_at` gives them.
+    """Tables are sample x input.
 
     Attributes:
         medians: Of the inputs.
@@ -68,6 +70,15 @@ class LearntFactor:
         """How far it is from these solves, in the logarithm. That is nothing where both are far from failure alike."""
         bounds = (1 / _FAR_OFF, _FAR_OFF)
         return np.nan_to_num(np.log(np.clip(self(table), *bounds) / np.clip(factors, *bounds)))
+
+    def checked(self, table: Array, factors: Array) -> "LearntFactor | None":
+        """Having learnt from those of these solves that bear on failure; None if it foresaw them."""
+        misses = self.misses(table, factors)
+        with np.errstate(all="ignore"):
+            matters = np.abs(np.log(factors)) < _NEAR_FAILURE + 2 * np.abs(misses)
+        if not (np.abs(misses[matters]) > _TOLERANCE).any():
+            return None
+        return self.taught(table[matters], factors[matters])
 
     def taught(self, table: Array, factors: Array) -> "LearntFactor":
         """With these solves too. If there are too many, the oldest go, but for the `kept`."""

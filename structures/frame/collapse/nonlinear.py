@@ -15,9 +15,6 @@ from blastrel.structures.frame.model import StructureModel
 from blastrel.structures.frame.nonlinear.ending import Ending
 from blastrel.structures.values import Values
 
-# Fresh solves are learnt from if the learnt factor misses any by more than this share.
-_TOLERANCE = 0.003
-_NEAR_FAILURE = 0.1  # in the logarithm of the load factor
 _NOT_CONVERGED = Ending("not_converged")
 # A member's fibres take the place of all these.
 TYPED_PROPERTIES = (
@@ -109,25 +106,15 @@ class Nonlinear(CollapseModel):
     def exact_load_factor(self, values: Values, count: int, on_variable_loads: float = 1.0) -> Array:
         table = self._table(values, count)
         factors = self._solved(table, on_variable_loads)
-        if self._learnt and on_variable_loads == 1:
-            self._learnt = self._checked(self._learnt, table, factors)
+        if self._learnt and on_variable_loads == 1 and (taught := self._learnt.checked(table, factors)):
+            self._learnt = taught
+            self._lessons += 1
         return factors
 
     def _solved(self, table: Array, on_variable_loads: float) -> Array:
         factors, endings = self.solves.load_factors(table, on_variable_loads)
         self._endings.update(endings)
         return factors
-
-    def _checked(self, learnt: LearntFactor, table: Array, factors: Array) -> LearntFactor:
-        """Having learnt from these solves, unless it foresaw them."""
-        misses = learnt.misses(table, factors)
-        with np.errstate(all="ignore"):
-            margins = np.log(factors)
-        matters = np.abs(margins) < _NEAR_FAILURE + 2 * np.abs(misses)
-        if not (np.abs(misses[matters]) > _TOLERANCE).any():
-            return learnt
-        self._lessons += 1
-        return learnt.taught(table[matters], factors[matters])
 
     def _table(self, values: Values, count: int) -> Array:
         return inputs_at(self.state.model, values, count)

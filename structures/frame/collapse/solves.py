@@ -1,15 +1,15 @@
 """The nonlinear solves of one state of damage, which give the same whatever has been solved before."""
 
 from collections import Counter
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from blastrel._arrays import Array
-from blastrel.structures.frame.collapse.exploring import explore
+from blastrel.structures.frame.collapse.exploring import Space, explore
 from blastrel.structures.frame.collapse.first_order import FirstOrder
-from blastrel.structures.frame.collapse.learnt import LearntFactor
+from blastrel.structures.frame.collapse.learnt import LearntFactor, inputs_at
 from blastrel.structures.frame.damage_state import DamageState
 from blastrel.structures.frame.model import StructureModel
 from blastrel.structures.frame.nonlinear.arrays import Patience
@@ -87,6 +87,8 @@ class Solves:
 
     @cached_property
     def explored(self) -> Explored:
+        model = self._state.model
+        space = Space(model.scatter, model.rays, partial(inputs_at, model))
         endings: Counter[Ending] = Counter()
         near_failure: Counter[Ending] = Counter()
         low, high = _NEAR_FAILURE
@@ -99,7 +101,7 @@ class Solves:
             )
             return factors
 
-        return Explored(explore(self._state.model, solve), endings, near_failure)
+        return Explored(explore(space, solve, model.seed), endings, near_failure)
 
     def _solved(self, values: Values, count: int, on_variable_loads: float) -> tuple[Array, list[Ending]]:
         state = self._state

@@ -58,16 +58,16 @@ class NonlinearAnalysis:
     def __init__(self, state: DamageState) -> None:
         self._vertical = state.model.frame.vertical
         self.mesh = mesh = Mesh(state)
-        self._imperfections = Imperfections(state, mesh)
-        self._frame = SampledFrame(state, mesh)
-        self._solver = Solver(mesh.pattern, self._frame.elements, self._frame.watched, mesh.translations)
+        self.imperfections = Imperfections(state, mesh)
+        self.frame = SampledFrame(state, mesh)
+        self.solver = Solver(mesh.pattern, self.frame.elements, self.frame.watched, mesh.translations)
 
     def paths(
         self, values: Values, count: int, on_variable_loads: float, patience: Patience
     ) -> EquilibriumPaths:
         """The first arguments are those of `CollapseModel.load_factor`."""
         with np.errstate(all="ignore"):
-            samples, is_defined = self._frame.samples(values, count, on_variable_loads)
+            samples, is_defined = self.frame.samples(values, count, on_variable_loads)
             followed = self._worst(samples, patience)
         work, factors = np.where(is_defined, followed.points.T, np.nan).swapaxes(1, 2)
         is_unloaded = is_defined & ~samples.loads.any(axis=1)
@@ -78,7 +78,7 @@ class NonlinearAnalysis:
     def path(self, values: Values, patience: Patience) -> EquilibriumPath | None:
         """Of this one sample. None if it has no load, or is undefined."""
         with np.errstate(all="ignore"):
-            samples, is_defined = self._frame.samples(values, 1, 1.0)
+            samples, is_defined = self.frame.samples(values, 1, 1.0)
             followed = self._worst(samples, patience)
         if not (is_defined.all() and samples.loads.any()):
             return None
@@ -98,8 +98,8 @@ class NonlinearAnalysis:
     def compliance(self, values: Values, count: int, on_variable_loads: float = 1.0) -> Array:
         """The work of each sample's loads through their linear displacements."""
         with np.errstate(all="ignore"):
-            samples, _ = self._frame.samples(values, count, on_variable_loads)
-            return (samples.loads * self._solver.linear(samples, samples.loads[None])[0]).sum(axis=1)
+            samples, _ = self.frame.samples(values, count, on_variable_loads)
+            return (samples.loads * self.solver.linear(samples, samples.loads[None])[0]).sum(axis=1)
 
     def _worst(self, samples: Samples, patience: Patience) -> Followed:
         """The imperfections first follow the linear displacements.
@@ -107,7 +107,7 @@ class NonlinearAnalysis:
         If the frame then fails against some of them, those are turned round and it is solved again.
         """
         mesh = self.mesh
-        imperfections = self._imperfections
+        imperfections = self.imperfections
         loads = mesh.node_movements(samples.loads)
         weights = -loads @ self._vertical
         linear, swaying = self._linear_movements(samples, weights)
@@ -144,32 +144,32 @@ class NonlinearAnalysis:
         cases[0] = samples.loads
         for case, index in zip(cases[1:], level, strict=True):
             case[:, mesh.translations[:, index]] = weights
-        linear, *pushed = map(mesh.node_movements, self._solver.linear(samples, cases))
+        linear, *pushed = map(mesh.node_movements, self.solver.linear(samples, cases))
         swaying = np.zeros((3, *linear.shape))
         swaying[np.array(mesh.translation_axes)[level]] = pushed
         return linear, swaying
 
     def _compressions(self, samples: Samples, movements: Array) -> Array:
         """At the middle of each bow, from the linear `movements` of the nodes."""
-        middles = self._imperfections.middles
+        middles = self.imperfections.middles
         start, end = self.mesh.ends[middles].T
         chords = self.mesh.places[end] - self.mesh.places[start]
         strains = ((movements[:, start] - movements[:, end]) * chords).sum(axis=2) / (chords**2).sum(axis=1)
         return np.asarray(
-            samples.sections[:, self._frame.elements.sections[middles], at.AXIAL_RIGIDITY] * strains
+            samples.sections[:, self.frame.elements.sections[middles], at.AXIAL_RIGIDITY] * strains
         )
 
     def _follow(
         self, samples: Samples, directions: Directions, patience: Patience, enough: Array
     ) -> Followed:
-        return self._solver.follow(
-            samples._replace(places=self._imperfections.places(directions)), patience, enough
+        return self.solver.follow(
+            samples._replace(places=self.imperfections.places(directions)), patience, enough
         )
 
     def _endings(self, followed: Followed) -> list[Ending]:
         others = np.where(followed.ending == at.NOT_CONVERGED, "not_converged", "peak").tolist()
         return [
-            self._frame.endings[governing] if is_at_a_limit else Ending(other)
+            self.frame.endings[governing] if is_at_a_limit else Ending(other)
             for is_at_a_limit, governing, other in zip(
                 _ends_at_a_limit(followed), followed.governing, others, strict=True
             )

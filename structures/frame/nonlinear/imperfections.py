@@ -8,6 +8,7 @@ from scipy import sparse
 from blastrel._arrays import Array, Mask
 from blastrel.structures.frame.damage_state import DamageState
 from blastrel.structures.frame.geometry import BENDING
+from blastrel.structures.frame.model import StructureModel
 from blastrel.structures.frame.nonlinear.mesh import Mesh
 from blastrel.structures.sections.steel_shapes import ISection
 from blastrel.structures.values import evaluate
@@ -74,9 +75,9 @@ class Imperfections:
                 owners.append(np.full(len(span.nodes), len(sizes)))
                 shapes.append(np.outer(wave, across))
                 offsets.append(np.outer(weights, across))
-                sizes.append(_bow(state, name) * span.span.length)
+                sizes.append(default_bow(model, name) * span.span.length)
                 # The work of a unit compression on a half sine wave, for each unit of that mean offset.
-                leverages.append(2 * np.pi * _bow(state, name))
+                leverages.append(2 * np.pi * default_bow(model, name))
                 middles.append(elements[len(elements) // 2])
         rows = np.repeat(np.concatenate([np.zeros(0, np.intp), *owners]), 3)
         columns = (3 * np.concatenate([np.zeros(0, np.intp), *nodes])[:, None] + np.arange(3)).ravel()
@@ -135,9 +136,8 @@ class Imperfections:
         return np.asarray(self._offsets @ movements.reshape(len(movements), -1).T).T
 
 
-def _bow(state: DamageState, name: str) -> float:
-    """Over its span."""
-    model = state.model
+def default_bow(model: StructureModel, name: str) -> float:
+    """Over its span, as the study gives it or else by its section."""
     section = model.members[name].section
     if model.nonlinear.bow is not None:
         return model.nonlinear.bow

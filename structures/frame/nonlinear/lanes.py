@@ -26,7 +26,17 @@ Lanes: TypeAlias = float
 LaneMask: TypeAlias = bool
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
-_KERNELS = ("arrays", "lanes", "section", "element", "factorisation", "equilibrium", "stepping", "path")
+_KERNELS = (
+    "arrays",
+    "lanes",
+    "section",
+    "element",
+    "factorisation",
+    "equilibrium",
+    "stepping",
+    "path",
+    "motion",
+)
 _DIGEST = hashlib.sha256(
     b"".join(Path(__file__).with_stem(name).read_bytes() for name in _KERNELS)
 ).hexdigest()[:8]

@@ -27,6 +27,7 @@ class MovementLimit(NamedTuple):
     weights: Array
     limit: Quantity
     ending: Ending
+    is_a_sag: bool = False
 
 
 def movement_limits(state: DamageState, mesh: Mesh) -> list[MovementLimit]:
@@ -72,7 +73,8 @@ def _of_a_span(state: DamageState, mesh: Mesh, of_the_span: SpanNodes) -> list[M
         for index in sorted(inner):
             along = positions[index]
             reach = min(along, 1 - along) * span.length
-            limits.append(limit(index, (along - 1, -along, 1), across, sagging.times(reach), "rotation"))
+            sag = limit(index, (along - 1, -along, 1), across, sagging.times(reach), "rotation")
+            limits.append(sag._replace(is_a_sag=True))
     return limits
 
 

@@ -55,7 +55,7 @@ def follow(
     With a `highest_factor` of zero it stays at rest, and writes only the factors of its stiffness there.
     """
     orient(elements, samples, state)
-    _put_at_rest(state, newton, peak)
+    put_at_rest(state, newton, peak)
     first_watched = at.CHECKS * len(samples.limits)
     factor = spread(0.0)
     compliance = spread(0.0)
@@ -115,7 +115,7 @@ def follow(
 
         if not everywhere(actions < _ADVANCE):
             backwards(pattern, state.matrix, newton.trial_tangent)
-            _advance(elements, state, newton, peak, actions >= _ADVANCE, actions == _CLIMB)
+            advance(elements, state, newton, peak, actions >= _ADVANCE, actions == _CLIMB)
         if everywhere((actions >= _RESTART) & (moves == 0)):
             break
         for freedom in range(len(state.trial) - 1):
@@ -134,7 +134,8 @@ def respond_linearly(pattern: Pattern, factors: Array, vector: Array) -> None:
 
 
 @part
-def _put_at_rest(state: State, newton: Newton, peak: Peak) -> None:
+def put_at_rest(state: State, newton: Newton, peak: Peak) -> None:
+    """With no displacement, and no plastic strain."""
     for freedom in range(len(state.trial)):
         state.trial[freedom] = newton.settled[freedom] = newton.direction[freedom] = 0.0
         peak.displacements[freedom] = 0.0
@@ -146,7 +147,7 @@ def _put_at_rest(state: State, newton: Newton, peak: Peak) -> None:
 
 
 @part
-def _advance(
+def advance(
     elements: Elements, state: State, newton: Newton, peak: Peak, advances: LaneMask, climbs: LaneMask
 ) -> None:
     """Makes the trial the last step of the lanes that advance, and the peak of those that climb."""

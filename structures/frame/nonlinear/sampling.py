@@ -1,6 +1,6 @@
 """A meshed frame as the solver's arrays: what all samples share, and each sample's own."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from functools import cached_property
 
 import numpy as np
@@ -62,7 +62,7 @@ class SampledFrame:
             kind_of.append(kind)
         self._kind_of = np.array(kind_of)[self._member_of]
 
-        watched = movement_limits(state, mesh)
+        self._movement_limits = watched = movement_limits(state, mesh)
         self.watched = Watched(
             self._with_the_held(np.array([limit.freedoms for limit in watched])),
             np.array([limit.weights for limit in watched], dtype=float),
@@ -120,6 +120,18 @@ class SampledFrame:
         )
         sums = sum(part.reshape(count, -1).sum(axis=1) for part in samples[1:])
         return samples, np.isfinite(sums)
+
+    def unchecked(self, samples: Samples, spans: Collection[str], cantilevers: Collection[str]) -> Samples:
+        """With no limits on the forces in these members, or on their sag; nor any at all on the `cantilevers`."""
+        is_checked = np.array([name not in spans for name in self._mesh.pieces])
+        is_watched = [
+            limit.ending.cause == "deflection"
+            or limit.ending.place not in (spans if limit.is_a_sag else cantilevers)
+            for limit in self._movement_limits
+        ]
+        return samples._replace(
+            limits=samples.limits * is_checked[:, None], watched=samples.watched * is_watched
+        )
 
     def _with_the_held(self, freedoms: Indices) -> Indices:
         return unsigned(np.where(freedoms < 0, self._mesh.size, freedoms))

@@ -7,7 +7,7 @@ import numpy as np
 
 from blastrel._arrays import Array, Indices, Mask
 from blastrel.structures.frame.nonlinear import arrays as at
-from blastrel.structures.frame.nonlinear import path
+from blastrel.structures.frame.nonlinear import motion, path
 from blastrel.structures.frame.nonlinear.arrays import (
     Elements,
     Newton,
@@ -19,6 +19,7 @@ from blastrel.structures.frame.nonlinear.arrays import (
     Watched,
 )
 from blastrel.structures.frame.nonlinear.lanes import by_lane, lane_zeros
+from blastrel.structures.frame.nonlinear.sparsity import unsigned
 from blastrel.structures.frame.nonlinear.stepping import PROGRESS, Progress
 from blastrel.structures.frame.plastic.programme import HIGHEST_FACTOR
 
@@ -86,6 +87,25 @@ class Solver:
         points = all_points[np.arange(count)[:, None], kept]
         return Followed(points, ends["ending"], ends["governing"], displacements, modes, has_yielded)
 
+    def shake(self, samples: Samples, shaking: motion.Shaking) -> tuple[Array, Array]:
+        """By sample, the `greatest` displacements and the `outcome` of `Moving`. The `shaking` is by sample too."""
+        count = len(samples.loads)
+        runs = _runs(count)
+        packed = [_packed(part, runs) for part in (*samples, shaking.shares, shaking.forces, shaking.masses)]
+        shaking = shaking._replace(freedoms=unsigned(shaking.freedoms), sources=unsigned(shaking.sources))
+        at_rest, velocities, applied, inertia, farthest = lane_zeros(5, self._size)
+        moving = motion.Moving(at_rest, velocities, applied, inertia, farthest, lane_zeros(3))
+        room = self._room()
+        greatest = np.empty((count, self._size))
+        outcome = np.empty((count, 3))
+        for run, rows in enumerate(runs):
+            *own, shares, forces, masses = (lanes[run] for lanes in packed)
+            in_lanes = shaking._replace(shares=shares, forces=forces, masses=masses)
+            motion.shake(*self._frame, Samples(*own), *room, in_lanes, moving)
+            greatest[rows] = by_lane(moving.greatest).T
+            outcome[rows] = by_lane(moving.outcome).T
+        return greatest, outcome
+
     def _mode(self, factors: Array) -> Array:
         """Freedom x lane, by inverse iteration."""
         pattern, _, _ = self._frame
@@ -100,12 +120,9 @@ class Solver:
     def _in_lanes(
         self, samples: Samples, highest_factor: float, patience: Patience, enough: Array
     ) -> Iterator[tuple[Indices, State, Peak, Progress, Array]]:
-        """After each run: the samples in its lanes, and what it left. The last sample fills any lanes to spare."""
-        count = len(samples.loads)
-        runs = np.minimum(np.arange(-(-count // at.LANES) * at.LANES), count - 1).reshape(-1, at.LANES)
-        packed = [lane_zeros(len(runs), *part.shape[1:]) for part in samples]
-        for lanes, part in zip(packed, samples, strict=True):
-            by_lane(lanes)[:] = np.moveaxis(part[runs], 1, -1)
+        """After each run: the samples in its lanes, and what it left."""
+        runs = _runs(len(samples.loads))
+        packed = [_packed(part, runs) for part in samples]
         state, newton, peak = self._room()
         progress = np.zeros(at.LANES, PROGRESS)
         points = np.zeros((at.LANES, at.MOST_STEPS, 2))
@@ -137,3 +154,15 @@ class Solver:
             spare=spare,
         )
         return state, Newton(*others), Peak(displacements, lane_zeros(entries), lane_zeros(count))
+
+
+def _runs(count: int) -> Indices:
+    """Run x lane: the sample. The last sample fills any lanes to spare."""
+    return np.minimum(np.arange(-(-count // at.LANES) * at.LANES), count - 1).reshape(-1, at.LANES)
+
+
+def _packed(by_sample: Array, runs: Indices) -> Array:
+    """In lanes, with the runs as a first axis."""
+    packed = lane_zeros(len(runs), *by_sample.shape[1:])
+    by_lane(packed)[:] = np.moveaxis(by_sample[runs], 1, -1)
+    return packed

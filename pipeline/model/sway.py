@@ -1,0 +1,181 @@
+"""The sway of the structure under one scenario's blast, as a limit state."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from blastrel._arrays import Array
+from blastrel.pipeline.model.exposure import ComponentLimitState
+from blastrel.pipeline.study.geometry import exposed_run, frame_of
+from blastrel.pipeline.study.schema import Study
+from blastrel.reliability.variables.joint import JointDistribution, Values
+from blastrel.structures.components.spanning import SpanningMember
+from blastrel.structures.frame.collapse.collapse_model import margin_of
+from blastrel.structures.frame.collapse.exploring import Space, explore
+from blastrel.structures.frame.collapse.learnt import LearntFactor
+from blastrel.structures.frame.collapse.nonlinear import Nonlinear
+from blastrel.structures.frame.runs import root_and_tip
+from blastrel.structures.sdof.reactions import Push
+from blastrel.structures.values import sample_count
+
+if TYPE_CHECKING:
+    from blastrel.structures.frame.nonlinear.blast_sway import Swayed
+
+_ROUNDING = 1e-6
+# Sway is left out if a blast this many standard deviations above its median adds less than this to the utilisation.
+_SEVERE = 6.0
+_SLIGHT = 0.05
+# Learning is of no use where that blast leaves the frame this far from its limits.
+_FAR_FROM_FAILURE = 0.4
+
+
+def pushing(study: Study, exposures: Mapping[str, ComponentLimitState]) -> list[ComponentLimitState]:
+    """The components whose reactions act at a node in a direction in which it can move."""
+    frame = frame_of(study)
+    samples, count = study.about_the_means([study.scenarios[0], study.components], _SEVERE)
+    samples = {**{name: np.repeat(mean, count) for name, mean in study.means().items()}, **samples}
+    found = []
+    for exposure in exposures.values():
+        parts = np.nan_to_num(np.abs(exposure.face.push(samples, count))).max(axis=1)
+        pushed = {direction for direction, part in zip("xyz", parts, strict=True) if part > _ROUNDING}
+        free = [set(frame.translations) - set(frame.supports.get(node, ())) for node in _nodes(exposure)]
+        if exposure.face.is_loaded and exposure.mechanics and pushed & set().union(*free):
+            found.append(exposure)
+    return found
+
+
+class Sway:
+    """The intact frame moves under its components' loads, and fails if it reaches any of its limits.
+
+    Sampling uses a utilisation that is learnt from such time histories, as a load factor is.
+
+    Args:
+        intact: The structure.
+        exposures: The components that push it.
+        joint: Of all the variables of both.
+    """
+
+    def __init__(
+        self, intact: Nonlinear, exposures: list[ComponentLimitState], joint: JointDistribution
+    ) -> None:
+        self._intact = intact
+        self._exposures = exposures
+        self._joint = joint.at_midpoints()
+        self._learnt: LearntFactor | None = None
+        self.lessons = 0
+        self.failed_solves = 0
+
+    def response(self, values: Values, share: Array | float = 1.0) -> "Swayed":
+        """From a time history for each sample, under this `share` of its blast."""
+        from blastrel.structures.frame.nonlinear.blast_sway import BlastSway  # numba is slow to import
+
+        count = sample_count(values)
+        with np.errstate(all="ignore"):
+            pushes = [_push(exposure, values, count, share) for exposure in self._exposures]
+        swayed = BlastSway(self._intact.state, self._intact.solves.analysis).under(pushes, values, count)
+        self.failed_solves += sum(ending.cause == "not_converged" for ending in swayed.endings)
+        return swayed
+
+    @cached_property
+    def severe_utilisations(self) -> tuple[float, float]:
+        """With no blast, and with a severe one, at the samples that are so far out along `_towards_more_blast`."""
+        points = _SEVERE * self._towards_more_blast
+        values = self._joint.from_normal(np.vstack([points, points]))
+        shares = np.repeat([0.0, 1.0], len(points)) if self._joint.dimension else np.ones(1)
+        still, moving = np.split(np.nan_to_num(self.response(values, shares).utilisation, nan=np.inf), 2)
+        worst = np.argmax(moving)
+        return float(still[worst]), float(moving[worst])
+
+    @cached_property
+    def matters(self) -> bool:
+        if not self._joint.dimension:
+            return True
+        still, moving = self.severe_utilisations
+        return not (moving < _FAR_FROM_FAILURE or moving - still < _SLIGHT)
+
+    def margin(self, values: Values) -> Array:
+        """The logarithm of the reciprocal of the utilisation: zero or less is failure."""
+        if not self._joint.dimension:
+            return self.exact_margin(values)
+        if self._learnt is None:
+            axes = np.eye(self._joint.dimension)
+            space = Space(self._joint, np.vstack([axes, -axes, self._towards_more_blast]), self._table)
+            self._learnt = explore(space, self._solved, self._intact.state.model.seed)
+        return margin_of(self._learnt(self._table(values, sample_count(values))))
+
+    def errors(self, values: Values) -> Array:
+        """Roughly how far `margin` may be out."""
+        count = sample_count(values)
+        return self._learnt.errors(self._table(values, count)) if self._learnt else np.zeros(count)
+
+    def exact_margin(self, values: Values) -> Array:
+        """From time histories, which it learns from."""
+        table = self._table(values, sample_count(values))
+        factors = self._solved(table)
+        if self._learnt and (taught := self._learnt.checked(table, factors)):
+            self._learnt = taught
+            self.lessons += 1
+        return margin_of(factors)
+
+    @cached_property
+    def _towards_more_blast(self) -> Array:
+        """Unit directions: that of the greatest impulse, with a weaker frame, and each way along any road."""
+        dimension = self._joint.dimension
+        axes = np.eye(dimension)
+        values = self._joint.from_normal(np.vstack([axes, -axes]))
+        with np.errstate(all="ignore"):
+            impulses = sum(
+                np.abs(_push(each, values, 2 * dimension, 1.0).impulse) for each in self._exposures
+            )
+            more, less = np.split(np.log(impulses), 2)
+            stronger, weaker = np.split(self._intact.margin(values, 2 * dimension), 2)
+        slopes = np.nan_to_num(
+            np.array([more - less, more - less + weaker - stronger]), posinf=0.0, neginf=0.0
+        )
+        return slopes / np.maximum(np.linalg.norm(slopes, axis=1, keepdims=True), _ROUNDING)
+
+    def _solved(self, table: Array) -> Array:
+        return 1 / np.maximum(
+            self.response(dict(zip(self._joint.names, table.T, strict=True))).utilisation, 1e-3
+        )
+
+    def _table(self, values: Values, count: int) -> Array:
+        return np.array([values[name] for name in self._joint.names]).reshape(-1, count).T
+
+
+def _nodes(exposure: ComponentLimitState) -> tuple[str, ...]:
+    """That take its reactions."""
+    ends = root_and_tip(frame_of(exposure.study), exposed_run(exposure.study, exposure.component))
+    return tuple(ends[: 1 if getattr(exposure.component, "supports", None) == "cantilever" else 2])
+
+
+def _push(exposure: ComponentLimitState, values: Values, count: int, share: Array | float) -> Push:
+    """Where the load model does not hold the component fails, and the frame takes nothing."""
+    mechanics = exposure.mechanics
+    assert mechanics
+    holds, history, scale = exposure.face.timed_pressure(values, count)
+    from_its_arrival = history._replace(times=history.times - history.times[0])
+    sdof, moved = mechanics.motion(values, from_its_arrival, share * scale)
+    # A deflection goes as the square of an impulse, and rises faster still with a pressure that lasts.
+    borne = np.nan_to_num(np.sqrt(sdof.limit / np.maximum(np.maximum(moved.peak, moved.rebound), sdof.limit)))
+    scale = share * scale * sdof.area
+    added_mass = mechanics.total_added_mass(values) if isinstance(mechanics, SpanningMember) else 0.0
+
+    def by_sample(array: Array | float) -> Array:
+        full = np.broadcast_to(array, (*np.shape(array)[:-1], count))
+        return np.where(holds & np.isfinite(sdof.oscillator.period), full, 0.0)
+
+    return Push(
+        exposed_run(exposure.study, exposure.component).members,
+        _nodes(exposure),
+        direction=by_sample(exposure.face.push(values, count)),
+        times=by_sample(history.times),
+        starts=by_sample(scale * history.starts),
+        ends=by_sample(scale * history.ends),
+        period=by_sample(sdof.oscillator.period),
+        resistance=by_sample(np.maximum(sdof.oscillator.resistance, 0.0)),
+        borne=by_sample(borne),
+        added_mass=by_sample(np.maximum(added_mass, 0.0)),
+    )

@@ -1,0 +1,162 @@
+"""A frame's motion under the forces that a blast's components pass to it. SI units."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from blastrel._arrays import Array
+from blastrel.structures.frame.damage_state import DamageState
+from blastrel.structures.frame.model import GRAVITY
+from blastrel.structures.frame.nonlinear.analysis import NonlinearAnalysis
+from blastrel.structures.frame.nonlinear.arrays import Samples
+from blastrel.structures.frame.nonlinear.ending import Ending
+from blastrel.structures.frame.nonlinear.motion import FAR_PAST, Shaking
+from blastrel.structures.frame.nonlinear.sampling import some_of
+from blastrel.structures.sdof.reactions import Push, passed_on
+from blastrel.structures.values import Values
+
+# Of the frame's period; and more, within reason, to follow the exposed members' own.
+_STEPS_A_PERIOD = 60
+_STEPS_A_MEMBERS_PERIOD = 16
+_MOST_STEPS_A_PERIOD = 600
+# After the blast, a yielding frame may move on for several periods. It has stopped once it gains nothing in this share.
+_MOST_PERIODS = 8
+_PATIENCE = 0.8
+_MOST_STEPS_OF_BLAST = 20_000
+_LEAST_STEP = 1e-5  # s
+_SAMPLES_AT_ONCE = 32
+
+
+class Swayed(NamedTuple):
+    """By sample.
+
+    Attributes:
+        utilisation: The highest of any of the frame's limits, up to `FAR_PAST`; NaN if a value is undefined.
+        endings: The first limit that is reached, or else the nearest.
+        movements: Node x 3: the size of each of the frame's own nodes' greatest, from where its own loads had put it.
+    """
+
+    utilisation: Array
+    endings: list[Ending]
+    movements: Array
+
+
+class BlastSway:
+    """The frame's mass is that of its downward loads, and of what its components add."""
+
+    def __init__(self, state: DamageState, analysis: NonlinearAnalysis) -> None:
+        self._frame = state.model.frame
+        self._analysis = analysis
+        self._mesh = analysis.mesh
+
+    def under(self, pushes: Sequence[Push], values: Values, count: int) -> Swayed:
+        """At these samples of the structure's variables, which are those of the `pushes` too."""
+        with np.errstate(all="ignore"):
+            samples, is_defined = self._analysis.frame.samples(values, count, 1.0)
+            for push in pushes:
+                is_defined &= push.is_defined
+            utilisation = np.full(count, np.nan)
+            movements = np.full((count, len(self._frame.nodes), 3), np.nan)
+            endings = [Ending("not_converged")] * count
+            defined = np.flatnonzero(is_defined)
+            for rows in np.array_split(defined, 1 + len(defined) // _SAMPLES_AT_ONCE):
+                if len(rows):
+                    swayed = self._of_some([push.of(rows) for push in pushes], some_of(samples, rows))
+                    utilisation[rows] = swayed.utilisation
+                    movements[rows] = swayed.movements
+                    for row, ending in zip(rows, swayed.endings, strict=True):
+                        endings[row] = ending
+        return Swayed(utilisation, endings, movements)
+
+    def _of_some(self, pushes: list[Push], samples: Samples) -> Swayed:
+        mesh = self._mesh
+        analysis = self._analysis
+        along = [self._along(push) for push in pushes]
+        masses = self._masses(pushes, along, samples)
+        pattern = np.zeros(samples.loads.shape)
+        for push, shares in zip(pushes, along, strict=True):
+            self._share_out(shares, push.impulse * push.direction[mesh.translation_axes], pattern)
+        (shape,) = analysis.solver.linear(samples, pattern[None])
+        # Rayleigh's, for the shape into which the blast pushes it.
+        periods = 2 * np.pi * np.sqrt((masses * shape**2).sum(axis=1) / (pattern * shape).sum(axis=1))
+        shaking = self._shaking(pushes, along, masses, periods[periods > 0])
+
+        weights = -mesh.node_movements(samples.loads) @ self._frame.vertical
+        directions = analysis.imperfections.following(mesh.node_movements(shape), weights)
+        # Each exposed member's own response is its component's to judge.
+        exposed = {name for push in pushes for name in push.members}
+        cantilevers = {name for push in pushes if len(push.nodes) == 1 for name in push.members}
+        samples = analysis.frame.unchecked(samples, exposed, cantilevers)
+        samples = samples._replace(places=analysis.imperfections.places(directions))
+        greatest, outcome = analysis.solver.shake(samples, shaking)
+        endings = [
+            Ending("not_converged") if has_failed else analysis.frame.endings[int(check)]
+            for _, check, has_failed in outcome
+        ]
+        movements = mesh.node_movements(greatest)[:, : len(self._frame.nodes)]
+        return Swayed(np.nan_to_num(outcome[:, 0], nan=FAR_PAST), endings, movements)
+
+    def _shaking(self, pushes: list[Push], along: list[Array], masses: Array, periods: Array) -> Shaking:
+        """As much of each blast as its member can bear acts along that. The rest reaches its ends as reactions."""
+        mesh = self._mesh
+        start = np.min([push.times[0] for push in pushes], axis=0)
+        duration = float((np.max([push.times[-1] for push in pushes], axis=0) - start).max())
+        period = float(np.median(periods)) if len(periods) else max(duration, _LEAST_STEP)
+        of_a_member = min(float(np.median(push.period)) for push in pushes)
+        step = min(
+            period / _STEPS_A_PERIOD,
+            max(of_a_member / _STEPS_A_MEMBERS_PERIOD, period / _MOST_STEPS_A_PERIOD),
+        )
+        step = max(step, duration / _MOST_STEPS_OF_BLAST, _LEAST_STEP)
+        blast_steps = math.ceil(duration / step)
+        steps = blast_steps + math.ceil(_MOST_PERIODS * period / step)
+
+        forces: list[Array] = []
+        freedoms = []
+        sources = []
+        shares = []
+        for push, along_it in zip(pushes, along, strict=True):
+            at_its_ends = np.zeros(len(mesh.places))
+            at_its_ends[[list(self._frame.nodes).index(node) for node in push.nodes]] = 1 / len(push.nodes)
+            for force, by_node in zip(
+                passed_on(push, start, step, steps), (along_it, at_its_ends), strict=True
+            ):
+                nodes, axes = np.nonzero((by_node[:, None] > 0) & (mesh.translations >= 0))
+                freedoms.append(mesh.translations[nodes, axes])
+                sources.append(np.full(len(nodes), len(forces)))
+                shares.append(by_node[nodes] * push.direction[mesh.translation_axes][axes].T)
+                forces.append(force)
+        return Shaking(
+            freedoms=np.concatenate(freedoms),
+            sources=np.concatenate(sources),
+            shares=np.hstack(shares),
+            forces=np.stack(forces, axis=-1),
+            masses=masses,
+            step=step,
+            quiet_from=blast_steps,
+            patience=math.ceil(_PATIENCE * period / step),
+        )
+
+    def _along(self, push: Push) -> Array:
+        """By node of the mesh, its share of what is spread evenly along the component's members."""
+        mesh = self._mesh
+        ends = mesh.ends[[element for name in push.members for element in mesh.pieces[name].elements]]
+        lengths = np.linalg.norm(np.diff(mesh.places[ends], axis=1)[:, 0], axis=1)
+        return np.bincount(ends.ravel(), np.repeat(lengths, 2), len(mesh.places)) / (2 * lengths.sum())
+
+    def _masses(self, pushes: list[Push], along: list[Array], samples: Samples) -> Array:
+        """Sample x freedom."""
+        mesh = self._mesh
+        masses = np.zeros(samples.loads.shape)
+        weights = np.maximum(-mesh.node_movements(samples.loads) @ self._frame.vertical, 0.0)
+        masses[:, mesh.translations] = weights[:, :, None] / GRAVITY
+        for push, shares in zip(pushes, along, strict=True):
+            self._share_out(shares, np.tile(push.added_mass, (mesh.dimension, 1)), masses)
+        return masses
+
+    def _share_out(self, shares: Array, parts: Array, vectors: Array) -> None:
+        """Adds these `parts` (direction x sample) to `vectors` (sample x freedom), in the nodes' `shares`."""
+        vectors[:, self._mesh.translations] += shares[:, None] * parts.T[:, None]
+        vectors[:, -1] = 0.0

@@ -1,0 +1,218 @@
+"""Steps a frame through time under its own loads and a blast, by Newmark's average acceleration, with no damping."""
+
+import math
+from typing import NamedTuple
+
+from blastrel._arrays import Array, Indices
+from blastrel.structures.frame.nonlinear import arrays as at
+from blastrel.structures.frame.nonlinear.arrays import (
+    Elements,
+    Newton,
+    Pattern,
+    Peak,
+    Samples,
+    State,
+    Watched,
+)
+from blastrel.structures.frame.nonlinear.element import orient
+from blastrel.structures.frame.nonlinear.equilibrium import dot, largest, most_used, resist
+from blastrel.structures.frame.nonlinear.factorisation import backwards, factorise, forwards
+from blastrel.structures.frame.nonlinear.lanes import Lanes, everywhere, inlined, kernel, part, spread, where
+from blastrel.structures.frame.nonlinear.path import advance, put_at_rest
+
+_STATIC_STEPS = 4  # in which its own loads are put on
+_MOST_ITERATIONS = 200
+_TOLERANCE = 1e-8  # the energy of the unbalanced forces, over the work of all the forces
+_SLOPE_LEFT = 0.8  # as in `stepping`
+_CUT_BACK = 0.7
+# A sample is followed no further once it is so many times past a limit, and one that cannot be solved counts as that.
+FAR_PAST = 3.0
+
+
+class Shaking(NamedTuple):
+    """The blast on a frame, and its mass.
+
+    Attributes:
+        freedoms: Those that the blast pushes, once for each force that does.
+        sources: For each of those, the column of that force.
+        shares: Likewise, in lanes: how much of the force it takes.
+        forces: Step x force, in lanes: the mean over each step.
+        masses: By freedom, in lanes.
+        step: In s.
+        quiet_from: The step after which the blast adds nothing notable.
+        patience: From then on, it stops after so many steps in which no displacement has passed the greatest.
+    """
+
+    freedoms: Indices
+    sources: Indices
+    shares: Array
+    forces: Array
+    masses: Array
+    step: float
+    quiet_from: int
+    patience: int
+
+
+class Moving(NamedTuple):
+    """Vectors in lanes.
+
+    Attributes:
+        at_rest: The displacements under its own loads.
+        velocities: After the last step.
+        applied: All the forces of this step, but for the inertia of the displacements that it ends at.
+        inertia: The stiffness that the mass adds in this step.
+        greatest: The size of each displacement from rest, at most.
+        outcome: The highest utilisation of any limit, the number of that check, and one if a step failed.
+    """
+
+    at_rest: Array
+    velocities: Array
+    applied: Array
+    inertia: Array
+    greatest: Array
+    outcome: Array
+
+
+@kernel
+def shake(
+    pattern: Pattern,
+    elements: Elements,
+    watched: Watched,
+    samples: Samples,
+    state: State,
+    newton: Newton,
+    peak: Peak,
+    shaking: Shaking,
+    moving: Moving,
+) -> None:
+    """Writes the `greatest` displacements and the `outcome`."""
+    size = len(state.trial) - 1
+    orient(elements, samples, state)
+    put_at_rest(state, newton, peak)
+    for freedom in range(size):
+        moving.velocities[freedom] = moving.greatest[freedom] = newton.correction[freedom] = 0.0
+    highest = spread(0.0)
+    worst_check = spread(0.0)
+    has_failed = spread(0.0)
+    farthest = spread(0.0)
+    last_gain = 0
+    for step in range(-_STATIC_STEPS, len(shaking.forces)):
+        is_moving = highest < FAR_PAST
+        _load(samples, newton, shaking, moving, step)
+        for freedom in range(size):
+            coasting = where(is_moving, shaking.step * moving.velocities[freedom], 0.0)
+            state.trial[freedom] = newton.settled[freedom] + coasting
+        utilisation, governing, is_balanced = _balance(
+            pattern, elements, samples, state, newton, moving, highest, step
+        )
+        moved, row = most_used(watched, samples.watched, state.trial)
+        governing = where(moved > utilisation, at.CHECKS * len(samples.limits) + row, governing)
+        utilisation = where(is_balanced > 0, max(utilisation, moved), FAR_PAST)
+        has_failed = where(is_moving & (is_balanced == 0) & (highest < 1), 1.0, has_failed)
+        worst_check = where(is_moving & (utilisation > highest) & (highest < 1), governing, worst_check)
+        highest = where(is_moving, max(highest, min(utilisation, FAR_PAST)), highest)
+
+        advances = is_moving & (is_balanced > 0)
+        reach = spread(0.0)
+        for freedom in range(size):
+            newton.correction[freedom] = 0.0
+            if step < 0:
+                moving.at_rest[freedom] = state.trial[freedom]
+                continue
+            speed = (
+                2 / shaking.step * (state.trial[freedom] - newton.settled[freedom])
+                - moving.velocities[freedom]
+            )
+            # What has no mass has no velocity to carry on with.
+            moving.velocities[freedom] = where(advances & (shaking.masses[freedom] > 0), speed, 0.0)
+            movement = where(advances, abs(state.trial[freedom] - moving.at_rest[freedom]), 0.0)
+            moving.greatest[freedom] = max(moving.greatest[freedom], movement)
+            reach += shaking.masses[freedom] * movement * movement
+        advance(elements, state, newton, peak, advances, advances)
+        if not everywhere(reach <= farthest):
+            last_gain = step
+        farthest = max(farthest, 1.02 * reach)
+        if everywhere(highest >= FAR_PAST) or step > max(last_gain, shaking.quiet_from) + shaking.patience:
+            break
+    moving.outcome[0] = highest
+    moving.outcome[1] = worst_check
+    moving.outcome[2] = has_failed
+
+
+@part
+def _load(samples: Samples, newton: Newton, shaking: Shaking, moving: Moving, step: int) -> None:
+    """Writes what is `applied`, and the `inertia`.
+
+    The forces balance at the middle of the step, so that each step takes the blast's whole impulse. `newton.tangent`
+    keeps the unbalanced force of the step before, which is the mass times its acceleration less the blast.
+    """
+    share = min((step + _STATIC_STEPS + 1) / _STATIC_STEPS, 1.0)
+    for freedom in range(len(moving.applied) - 1):
+        inertia = shaking.masses[freedom] * (4 / shaking.step**2 if step >= 0 else 0.0)
+        coasted = newton.settled[freedom] + shaking.step * moving.velocities[freedom]
+        unbalanced = where((inertia > 0) & (spread(step) > 0), newton.tangent[freedom], 0.0)
+        moving.inertia[freedom] = inertia
+        moving.applied[freedom] = share * samples.loads[freedom] + inertia * coasted + unbalanced
+    for index in range(len(shaking.freedoms) if step >= 0 else 0):
+        freedom = shaking.freedoms[index]
+        force = shaking.shares[index] * shaking.forces[step, shaking.sources[index]]
+        moving.applied[freedom] += force * where(shaking.masses[freedom] > 0, 2.0, 1.0)
+
+
+@inlined
+def _balance(
+    pattern: Pattern,
+    elements: Elements,
+    samples: Samples,
+    state: State,
+    newton: Newton,
+    moving: Moving,
+    highest: Lanes,
+    step: int,
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Iterates on the `trial`. Returns what `resist` does of the limits, and one where it is in stable balance."""
+    size = len(state.trial) - 1
+    unbalanced = newton.correction
+    descent = spread(0.0)
+    share = spread(0.0)
+    reach = spread(0.0)
+    radius = spread(math.inf)
+    is_balanced = spread(0.0)
+    utilisation = spread(0.0)
+    governing = spread(0.0)
+    for _ in range(_MOST_ITERATIONS):
+        utilisation, governing, _ = resist(pattern, elements, samples, state)
+        work = abs(dot(state.forces, state.trial))
+        for freedom in range(size):
+            # `advance` makes this the `tangent`.
+            newton.trial_tangent[freedom] = samples.loads[freedom] - state.forces[freedom]
+            inertia = moving.inertia[freedom]
+            state.matrix[pattern.starts[freedom]] += inertia
+            unbalanced[freedom] = (
+                moving.applied[freedom] - inertia * state.trial[freedom] - state.forces[freedom]
+            )
+        is_too_far = (-dot(unbalanced, newton.direction) > _SLOPE_LEFT * descent) & (descent > 0)
+        negative = factorise(pattern, state.matrix, state.spare)
+        forwards(pattern, state.matrix, unbalanced)
+        error = spread(0.0)
+        for freedom in range(size):
+            flexibility = abs(1 / state.matrix[pattern.starts[freedom]])
+            error += unbalanced[freedom] * unbalanced[freedom] * flexibility
+            unbalanced[freedom] *= flexibility
+        is_done = error <= _TOLERANCE * work
+        is_balanced = where(is_done & ((negative == 0) | (spread(step) >= 0)), 1.0, 0.0)
+        if everywhere(is_done | (highest >= FAR_PAST)):
+            break
+        backwards(pattern, state.matrix, unbalanced)
+        # A correction that went far past the least energy is cut back, and the next may go only twice as far.
+        cut = where(is_too_far, _CUT_BACK * share, 0.0)
+        share -= cut
+        radius = where(descent > 0, 2 * share * reach, radius)
+        reach = where(is_too_far, reach, largest(unbalanced))
+        share = where(is_too_far, share, min(radius / reach, 1.0))
+        move = where(is_done, 0.0, where(is_too_far, -cut, share))
+        descent = where(is_done, 0.0, where(is_too_far, descent, error))
+        for freedom in range(size):
+            newton.direction[freedom] = where(is_too_far, newton.direction[freedom], unbalanced[freedom])
+            state.trial[freedom] += move * newton.direction[freedom]
+    return utilisation, governing, is_balanced

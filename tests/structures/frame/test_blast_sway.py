@@ -1,0 +1,187 @@
+"""A frame's sway under a blast, and its bent survivors: beside closed forms, OpenSees and brute force."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+import studies
+from answers import failure, stage
+from generated_frames import STEEL, as_study, member
+from pulsed_frames import pulsed_frame
+from pytest import approx
+from scipy import stats
+
+from blastrel.pipeline.model.event import ScenarioLimitState
+from blastrel.pipeline.model.simulation import simulate_event
+from blastrel.structures.sdof.reactions import Push, passed_on
+
+SOLID = {"depth": 0.2, "width": 0.1}
+ELASTIC = STEEL | {"yield_stress": 2.9e9}
+MASS = 20e3
+HEIGHT = 3.0
+# Twelve strips lack 0.7 % of the rigidity. The weight takes P / L from the stiffness, and a fifth as much again.
+STIFFNESS = 12 * 210e9 * 0.1 * 0.2**3 / 12 * (1 - 1 / 144) / HEIGHT**3 - 1.2 * MASS * 9.80665 / HEIGHT
+ERROR = {"error": {"dist": "lognormal", "mean": 1, "cov": 0.2}}
+
+
+def guided_post(folder, pressure, duration, limit=1.0, variables=None, **keys):
+    """A mass on a post whose top cannot turn, with a metre's width of wall on it."""
+    content = {
+        "nodes": {"A": [0, 0], "B": [0, HEIGHT]},
+        "supports": {"A": "fixed", "B": ["rz"]},
+        "members": {"post": member("A", "B", SOLID, ELASTIC)},
+        "loads": [{"node": "B", "force": [0, -MASS * 9.80665]}],
+        "deflection_limits": [{"node": "B", "direction": "x", "limit": f"{limit} m"}],
+        **keys,
+    }
+    wall = {"model": "beam", "member": "post", "normal": [-1, 0, 0], "supports": "fixed", "width": "1 m"}
+    (folder / "pulse.csv").write_text(
+        f"time [s],pressure [Pa]\n0,{pressure}\n{duration},{pressure}\n", encoding="utf-8"
+    )
+    study = as_study(content, **(variables or {}))
+    study["scenarios"] = [{"name": "pulse", "pressure": "pulse.csv", "annual_rate": 1e-3}]
+    study["components"] = {"wall": wall | {"shear": False, "strain_rate": "none", "limit": {"ductility": 1}}}
+    return json.dumps(study | ({"blast": {"pressure_factor": "error"}} if variables else {}))
+
+
+def event_of(folder, text):
+    study = studies.load(folder, text).study
+    return ScenarioLimitState(study, study.scenarios[0]), study
+
+
+def exact_peak(pressure, duration):
+    """Of an undamped oscillator under a rectangular pulse, half of which reaches the top."""
+    period = 2 * math.pi * math.sqrt(MASS / STIFFNESS)
+    return pressure * HEIGHT / 2 / STIFFNESS * 2 * math.sin(math.pi * min(duration / period, 0.5))
+
+
+@pytest.mark.parametrize("duration", [0.001, 0.05, 1.0])
+def test_an_elastic_frame_moves_as_an_oscillator_does(tmp_path, duration):
+    pressure = 2e3 / min(duration, 0.1)
+    event, _ = event_of(tmp_path, guided_post(tmp_path, pressure, duration))
+    # Sixty steps a period can miss the peak by 0.1 %, and the weight's effect on the stiffness is approximate.
+    assert event.sway.response({}).movements[0, 1, 0] == approx(exact_peak(pressure, duration), rel=0.005)
+
+
+# From `frame_oracle.peak_sway`, as the benchmark calls it.
+@pytest.mark.parametrize(("seed", "expected"), [(2, 0.03296), (6, 0.1792), (12, 0.03169), (16, 0.02457)])
+def test_yielding_frames_agree_with_opensees(tmp_path, seed, expected):
+    # OpenSees has other elements, and lumps the wall at fewer nodes.
+    assert pulsed_frame(seed).peak(tmp_path) == approx(expected, rel=0.04)
+
+
+def test_sway_counts_in_the_probability(tmp_path):
+    """The peak is in proportion to the pressure, which is lognormal."""
+    spread = math.sqrt(math.log1p(0.2**2))
+    limit = exact_peak(4e4, 0.05) * math.exp(3 * spread - spread**2 / 2)
+    event, study = event_of(
+        tmp_path, guided_post(tmp_path, 4e4, 0.05, limit, ERROR, imperfection={"sway": 0, "bow": 0})
+    )
+    estimate = simulate_event(event, study.analysis)
+    assert estimate.status == "ok"
+    assert estimate.beta == approx(3, abs=0.04)  # the peak's 0.5 % is 0.025
+
+
+@pytest.mark.parametrize(("collapse_model", "verdict"), [("nonlinear", "fail"), ("first_order", "pass")])
+def test_no_pass_is_silent_on_sway(tmp_path, collapse_model, verdict):
+    limit = exact_peak(4e4, 0.05) / 2
+    text = guided_post(tmp_path, 4e4, 0.05, limit, ERROR, collapse_model=collapse_model)
+    summary = studies.run(tmp_path, json.dumps(json.loads(text) | {"analysis": {"max_calls": 2000}}))
+    frame = summary["scenarios"]["pulse"]["frame"]
+    assert (summary["verdict"], frame["cause"], frame["place"]) == (verdict, "deflection", "B")
+    assert frame["peak_displacement"]["B"][0] == approx(2 * limit, rel=0.005)
+    assert ("blast_on_the_frame" in summary["warning_kinds"]) == (verdict == "pass")
+    assert "The blast sways the frame by up to" in (tmp_path / "results" / "report.html").read_text(
+        encoding="utf-8"
+    )
+
+
+def test_reactions_are_capped_by_the_resistance_and_lose_no_impulse():
+    one = np.ones(1)
+    times = np.array([[0.0], [0.002]])
+    push = Push(
+        ("m",),
+        ("A", "B"),
+        np.eye(3)[:, :1],
+        times,
+        1e6 * one[None],
+        0 * one[None],
+        0.02 * one,
+        1e4 * one,
+        0 * one,
+        one,
+    )
+    _, reactions = passed_on(push, 0 * one, 0.002, 2000)
+    assert reactions[0, 1:].max() == approx(0.76 * 1e4)
+    assert reactions.sum() * 0.002 == approx(1e3, rel=1e-6)  # its ringing has died away by then
+
+
+def two_posts(weight, **keys):
+    """Under a stiff beam. The blast takes the first, and bends the second, which then carries nearly everything."""
+    post = {"section": "HEB160", "material": {"yield_stress": "355 MPa"}, "self_weight": False, "type": "bar"}
+    nodes = {"A": [0, 0], "B": [0, 4], "C": [1, 0], "D": [1, 4], "E": [20, 4]}
+    content = {
+        "nodes": nodes,
+        "supports": {"A": "pinned", "C": "pinned", "E": "pinned"},
+        "members": {
+            "lost": post | {"nodes": ["A", "B"]},
+            "bent": post | {"nodes": ["C", "D"]},
+            **{ends: member(*ends, {"depth": 1.0, "width": 0.3}) for ends in ("BD", "DE")},
+        },
+        "loads": [{"node": node, "force": ["0 kN", f"-{weight} / 2"]} for node in "BD"],
+        "dynamic_factor": 1,
+        **keys,
+    }
+    column = {"model": "beam", "strain_rate": "none", "shear": False, "axial_force": "0 kN"}
+    study = as_study(content, weight={"dist": "lognormal", "mean": "350 kN", "cov": 0.15})
+    study["scenarios"] = [{"tnt": "100 kg", "standoff": "STANDOFF", "at": [0.5, 0]}]
+    study["components"] = {
+        "lost": column | {"member": "lost", "width": "3 m", "limit": {"ductility": 1}},
+        "bent": column | {"member": "bent", "width": "0.5 m", "limit": {"ductility": 10}},
+    }
+    return json.dumps(study).replace("STANDOFF", "14 m")
+
+
+def test_a_bent_survivor_must_take_the_load_of_a_lost_member():
+    study = two_posts("weight")
+    response = stage(study, "scenarios/0/response")["bent"]["parameters"]
+    assert response["residual_axial_share"] < 0.9
+    # By statics, it takes half the weight from above, and 20/19 of the other half.
+    spread = math.sqrt(math.log1p(0.15**2))
+    heaviest = response["residual_axial_capacity"] / (0.5 + 0.5 * 20 / 19)
+    exact = (math.log(heaviest / 350e3) + spread**2 / 2) / spread
+    assert stats.norm.sf(exact) > 1e-6
+    assert failure(study).beta == approx(exact, abs=0.03)  # the sampling error
+
+
+def test_a_first_order_study_is_warned_of_bent_survivors(tmp_path):
+    study = json.loads(two_posts("weight", collapse_model="first_order")) | {"analysis": {"max_calls": 1000}}
+    assert any(
+        "leaves `bent` bent" in warning for warning in studies.run(tmp_path, json.dumps(study))["warnings"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("supports", "pressure", "expected"), [("simple", 345e3, 3.69e6), ("fixed", 560e3, 5.21e6)]
+)
+def test_a_bent_column_s_capacity_agrees_with_opensees(tmp_path, supports, pressure, expected):
+    """An HEB 300 about its weak axis, which a fibre model took through the pulse and then pushed to failure."""
+    turning = ["rz"] if supports == "fixed" else []
+    steel = STEEL | {"yield_stress": 428e6, "hardening_modulus": 1.05e9}
+    study = as_study(
+        {
+            "nodes": {"A": [0, 0], "B": [0, 4]},
+            "supports": {"A": ["x", "y", *turning], "B": ["x", *turning]},
+            "members": {"c": member("A", "B", "HEB300", steel, axis="weak")},
+            "loads": [{"node": "B", "force": [0, -1e6]}],
+        }
+    )
+    (tmp_path / "pulse.csv").write_text(f"time [s],pressure [Pa]\n0,{pressure}\n0.008,0\n", encoding="utf-8")
+    wall = {"width": "1.5 m", "added_mass": "150 kg/m^2", "strain_rate": "none", "limit": {"ductility": 4}}
+    study["scenarios"] = [{"name": "pulse", "pressure": "pulse.csv"}]
+    study["components"] = {
+        "c": wall | {"model": "beam", "member": "c", "normal": [-1, 0, 0], "supports": supports}
+    }
+    response = studies.run(tmp_path, json.dumps(study))["scenarios"]["pulse"]["components"]["c"]["response"]
+    assert 0.9 * expected < response["residual_axial_capacity"] < expected  # the residual stresses help
