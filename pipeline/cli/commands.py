@@ -86,6 +86,7 @@ def _parser() -> argparse.ArgumentParser:
 
     check = add_command("check", _check, "validate a study, and echo what was understood; it runs nothing")
     _add_study_arguments(check)
+    check.add_argument("--all", action="store_true", help="echo every quantity and member, however many")
 
     init = add_command(
         "init", _init, "write a commented study, and any files that it needs, into the current folder"
@@ -134,7 +135,7 @@ def _check(options: argparse.Namespace) -> int:
     from blastrel.pipeline.study.component_schema import External
 
     loaded = load_study(options.study)
-    terminal.show_study(loaded, options.study)
+    terminal.show_study(loaded, options.study, options.all)
     if any(isinstance(component, External) for component in loaded.study.components.values()):
         from blastrel.pipeline.workflow.plan import Plan
 

@@ -10,6 +10,7 @@ from rich.table import Table
 
 from blastrel.blast.road import chainages
 from blastrel.pipeline.model.orientation import in_words, member_axes
+from blastrel.pipeline.model.structure import damage_states_of
 from blastrel.pipeline.report import formatting
 from blastrel.pipeline.results.encoding import from_plain
 from blastrel.pipeline.results.summary import Summary
@@ -21,6 +22,9 @@ from blastrel.pipeline.study.site_schema import coordinates
 from blastrel.pipeline.study.units import NUMBER, PRESSURE, TIME, Dimension, si_unit
 
 _WIDTH_OF_A_LOG = 120  # characters, where the output goes to a file or a pipe
+_MOST_QUANTITIES = 80
+_QUANTITIES_OF_A_LONG_LIST = 12
+_MOST_MEMBERS = 20
 
 
 def console() -> Console:
@@ -95,15 +99,28 @@ def _show_scenarios(terminal: Console, summary: Summary) -> None:
         show(terminal, _table(("scenario", "P(failure|event)", "yearly beta", "verdict"), rows))
 
 
-def show_study(loaded: LoadedStudy, path: Path) -> None:
-    """Prints what was understood of the study at this path, in SI units, and the warnings on it."""
+def show_study(loaded: LoadedStudy, path: Path, in_full: bool = False) -> None:
+    """Prints what was understood of the study at this path, in SI units, and the warnings on it.
+
+    Unless it is `in_full`, long lists are cut short, so that the warnings stay in sight.
+    """
     study = loaded.study
     terminal = console()
     show(terminal, f"{path} is a valid study: {study.title}")
     _show_variables(terminal, study)
-    _show_quantities(terminal, study)
-    if study.structure:
-        _show_axes(terminal, study)
+    _show_quantities(terminal, study, in_full)
+    if structure := study.structure:
+        counts = (
+            f"{len(structure.nodes)} nodes, {len(structure.members)} members and {len(structure.loads)} loads"
+        )
+        show(
+            terminal,
+            f"The structure has {counts}. Its collapse model is {damage_states_of(study).collapse_model}.",
+        )
+        if in_full or len(structure.members) <= _MOST_MEMBERS:
+            _show_axes(terminal, study)
+        else:
+            show(terminal, "`--all` shows the members' axes and buckling lengths.")
     for scenario in study.scenarios:
         rate = f"{scenario.annual_rate:g} a year" if scenario.annual_rate else "no rate"
         show(terminal, f"Scenario {scenario.name}: {_load_of(scenario)}, {rate}")
@@ -127,14 +144,19 @@ def _show_variables(terminal: Console, study: Study) -> None:
         show(terminal, f"Correlation of {', '.join(names)}: {correlation:g}")
 
 
-def _show_quantities(terminal: Console, study: Study) -> None:
+def _show_quantities(terminal: Console, study: Study, in_full: bool) -> None:
     skipped_sections = {"variables"} if study.scenarios else {"variables", "blast", "code"}
     means = study.means()
+    every = [(location, each) for location, each in expressions(study) if location[0] not in skipped_sections]
+    shown = every
+    if not in_full and len(every) > _MOST_QUANTITIES:
+        shown = [entry for entry in every if entry[0][0] != "structure"][:_QUANTITIES_OF_A_LONG_LIST]
     lines = ["At the means, in SI units:"]
-    for location, expression in expressions(study):
-        if location[0] not in skipped_sections:
-            value = _in_si(expression(means, 1).item(), expression.dimension or NUMBER)
-            lines.append(f"  {_dotted(location)}: {expression.text} = {value}")
+    for location, expression in shown:
+        value = _in_si(expression(means, 1).item(), expression.dimension or NUMBER)
+        lines.append(f"  {_dotted(location)}: {expression.text} = {value}")
+    if len(shown) < len(every):
+        lines.append(f"  `--all` shows {len(every) - len(shown)} more.")
     show(terminal, "\n".join(lines))
 
 

@@ -153,8 +153,7 @@ def typed(model, with_blast=False, collapse_model="first_order"):
             for name, member in model["members"].items()
         },
         "loads": [load(entry) for entry in model["loads"]],
-        "collapse_model": collapse_model,
-    }
+    } | ({"collapse_model": collapse_model} if collapse_model else {})
     study = {"up": up, "variables": VARIABLES, "structure": structure, "analysis": {"max_calls": 3000}}
     if with_blast:
         x, y, standoff = (quantity(part, "length") for part in model["charge"])

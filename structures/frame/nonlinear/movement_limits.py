@@ -60,7 +60,7 @@ def _of_a_span(state: DamageState, mesh: Mesh, of_the_span: SpanNodes) -> list[M
     for action in BENDING[: mesh.dimension - 1]:
         across = frame.deflects_along(name, action)
         chord = limit(0, (-1, 1, 0), across, rotation.times(span.length), "rotation")
-        turning = span.length * np.cross(frame.along(name), across)[mesh.rotation_axes]
+        turning = np.cross(mesh.places[nodes[-1]] - mesh.places[nodes[0]], across)[mesh.rotation_axes]
         if (joints := _joints_that_carry_it(state, span)) is None:
             limits.append(chord)
         for end in joints or ():

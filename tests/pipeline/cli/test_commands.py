@@ -1,5 +1,6 @@
 """The commands as a user runs them, through real Snakemake."""
 
+import json
 import subprocess
 import sys
 
@@ -117,3 +118,24 @@ def test_snakemakes_lint_is_clean(tmp_path):
     write(tmp_path, example("limit_state"))
     result = snakemake("--lint", "--config", "study=study.yaml", cwd=tmp_path)
     assert result.returncode == 0 and "good condition" in result.stdout + result.stderr
+
+
+def test_check_prints_a_screen_of_a_large_study_and_the_rest_on_request(tmp_path, capsys):
+    count = 30
+    post = {"type": "bar", "section": "HEB200", "material": "S355"}
+    structure = {
+        "nodes": {f"{end}{x}": [x, y] for x in range(count) for end, y in (("foot", 0), ("head", 3))},
+        "supports": {
+            f"{end}{x}": held for x in range(count) for end, held in (("foot", "pinned"), ("head", ["x"]))
+        },
+        "members": {f"post{x}": post | {"nodes": [f"foot{x}", f"head{x}"]} for x in range(count)},
+        "loads": [{"node": f"head{x}", "force": ["0 kN", "-10 kN"]} for x in range(count)],
+    }
+    study = str(write(tmp_path, json.dumps({"structure": structure})))
+    assert main(["check", study]) == 0
+    short = capsys.readouterr().out
+    assert main(["check", study, "--all"]) == 0
+    assert len(short.splitlines()) < 30
+    assert "30 members" in short
+    assert "post29" not in short
+    assert "structure.members.post29.section.depth" in capsys.readouterr().out
