@@ -160,6 +160,7 @@ def test_a_class_4_strut_has_its_effective_area():
     phi = 0.5 * (1 + 0.34 * (slenderness - 0.2) + slenderness**2)
     resistance = squash / (phi + math.sqrt(phi**2 - slenderness**2))
     strut = post(steel("IPE600", "bar"), "-3200 kN", height=1.2, variables={})
+    strut["structure"]["collapse_model"] = "first_order"
     assert utilisation(strut) == pytest.approx(1.5 * 3200e3 / resistance, rel=2e-3)
     assert load_factor(strut, S355_fy=355e6) == pytest.approx(resistance / 3200e3, rel=2e-3)
 
