@@ -1,9 +1,10 @@
-"""report.html: one file that needs no network and runs no script.
+"""report.html: one file that needs no network. Its only script turns a structure in space.
 
 The templates hold the wording and the layout. What they show is chosen here, in `findings` and in `code_check`.
 """
 
 import base64
+import hashlib
 import inspect
 import math
 import re
@@ -15,7 +16,7 @@ import jinja2
 
 from blastrel.pipeline.model import orientation
 from blastrel.pipeline.model.structure import damage_states_of
-from blastrel.pipeline.report import code_check, collapse_in_words, findings, formatting, inputs
+from blastrel.pipeline.report import code_check, collapse_in_words, findings, formatting, inputs, scene
 from blastrel.pipeline.report.concerns import AGREEMENT, disagreement
 from blastrel.pipeline.report.figures.indices import MOST_RATES, MOST_ROWS
 from blastrel.pipeline.report.figures.loading import MOST_PAIRS
@@ -93,6 +94,7 @@ def render(task: Task[ReportInputs], summary: Summary, pictures: dict[str, bytes
         **_about_the_warnings(summary),
         **_about_the_pictures(task.inputs, pictures),
         **_about_the_study(study),
+        **_about_the_view(study, summary, environment),
     )
     page = environment.get_template("report.html.jinja").render()
     return _SPACE_WITHIN_A_ROW.sub("", page)
@@ -112,6 +114,7 @@ def _environment(study: Study) -> jinja2.Environment:
         direction=orientation.in_words,
         size=partial(inputs.size, means=study.means()),
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.tests.update(finite=formatting.is_finite)
     return environment
 
@@ -190,6 +193,17 @@ def _about_the_pictures(report: ReportInputs, pictures: dict[str, bytes]) -> dic
 
 def _data_address(svg: bytes) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+
+
+def _about_the_view(study: Study, summary: Summary, environment: jinja2.Environment) -> dict[str, object]:
+    """The page's content security policy names the script's digest, so that no other script can run."""
+    script = environment.get_template("view.js.jinja").render()
+    return {
+        "scene": scene.scene_of(study, summary, findings.ranked_scenarios(summary)[:MOST_IN_DETAIL]),
+        "bands": scene.bands(),
+        "view_script": script,
+        "view_script_digest": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    }
 
 
 def _is_nonlinear(study: Study) -> bool:

@@ -64,10 +64,10 @@ def _project(study: Study) -> _Projection:
 def _draw_supports(axes: Axes, study: Study, projection: _Projection, size: float) -> None:
     assert study.structure
     for name, support in study.structure.supports.items():
-        axes.plot(*projection.nodes[name], _support_marker(support, study.up), color="black", markersize=size)
+        axes.plot(*projection.nodes[name], support_marker(support, study.up), color="black", markersize=size)
 
 
-def _support_marker(support: Support, up: str) -> str:
+def support_marker(support: Support, up: str) -> str:
     """A diamond has a spring, a square is fixed, a triangle is pinned, and a circle is a roller."""
     rotation_in_the_page = "rz" if up == "y" else "ry"
     if support.springs:
@@ -92,8 +92,8 @@ def elevation(study: Study, system: SystemSummary, governing: ScenarioSummary | 
     exposed = _betas_under_blast(study, governing) if governing else {}
     betas = {}
     for name in projection.ends:
-        first_yield = system.members.get(name)
-        betas[name] = first_yield if formatting.is_finite(first_yield) else np.inf
+        first_yield = system.members.get(name, np.inf)
+        betas[name] = np.inf if np.isnan(first_yield) else first_yield
     betas |= exposed
     figure = sheet(projection.height(6.3) + 0.9)
     axes = figure.subplots()
