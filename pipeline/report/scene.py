@@ -80,7 +80,7 @@ def scene_of(study: Study, summary: Summary, shown: list[str]) -> dict[str, obje
     def number_of(estimate: Estimate | None) -> int:
         return readings.setdefault(reading_of(estimate), len(readings))
 
-    first_failures = member_failures.under_own_loads(study, summary.system)
+    first_failures = member_failures.under_own_loads(summary.system)
     members = []
     for name, member in structure.members.items():
         ends = [node_numbers[node] for node in member.nodes]

@@ -200,11 +200,15 @@ def test_what_is_not_known_never_looks_safe(estimate, label, status):
     assert (scene.bands()[reading.band].label, reading.status) == (label, status)
 
 
-def test_an_element_that_has_not_converged_marks_its_own_member(tmp_path):
-    study = load(tmp_path, TRIPOD).study
-    names = [element.name for element in damage_states_of(study).first_order().elements]
-    system = SimpleNamespace(elements={name: DOUBTFUL if "right" in name else SAFE for name in names})
-    assert member_failures.under_own_loads(study, system) == {POST: SAFE, "right": DOUBTFUL, "back": SAFE}
+def test_every_kind_of_element_marks_its_own_member(tmp_path):
+    text = TRIPOD.replace("type: bar", "type: beam").replace("right:", "back@top@:")
+    elements = damage_states_of(load(tmp_path, text).study).first_order().elements
+    members = {element.subject.member for element in elements}
+    assert len(elements) > len(members) == 3
+    for element in elements:
+        estimates = {each.name: SAFE for each in elements} | {element.name: DOUBTFUL}
+        failures = member_failures.under_own_loads(SimpleNamespace(elements=estimates, members=members))
+        assert failures == dict.fromkeys(members, SAFE) | {element.subject.member: DOUBTFUL}
 
 
 def test_with_y_up_the_coordinates_are_kept_and_a_plane_frame_has_no_view(tmp_path):
