@@ -27,12 +27,14 @@ _ROUNDING = 1e-6
 # Sway is left out if a blast this many standard deviations above its median adds less than this to the utilisation.
 _SEVERE = 6.0
 _SLIGHT = 0.05
+_SEARCH_SAMPLES = 128
+_SEARCH_SPREADS = (1.5, 0.5, 0.15)  # standard deviations, in each round of the search for that blast
 # Learning is of no use where that blast leaves the frame this far from its limits.
 _FAR_FROM_FAILURE = 0.4
 
 
 def pushing(study: Study, exposures: Mapping[str, ComponentLimitState]) -> list[ComponentLimitState]:
-    """The components whose reactions act at a node in a direction in which it can move."""
+    """The components that push a node of the frame in a direction in which it can move."""
     frame = frame_of(study)
     samples, count = study.about_the_means([study.scenarios[0], study.components], _SEVERE)
     samples = {**{name: np.repeat(mean, count) for name, mean in study.means().items()}, **samples}
@@ -40,7 +42,10 @@ def pushing(study: Study, exposures: Mapping[str, ComponentLimitState]) -> list[
     for exposure in exposures.values():
         parts = np.nan_to_num(np.abs(exposure.face.push(samples, count))).max(axis=1)
         pushed = {direction for direction, part in zip("xyz", parts, strict=True) if part > _ROUNDING}
-        free = [set(frame.translations) - set(frame.supports.get(node, ())) for node in _nodes(exposure)]
+        free = [
+            set(frame.translations) - set(frame.supports.get(node, ()))
+            for node in exposed_run(study, exposure.component).nodes
+        ]
         if exposure.face.is_loaded and exposure.mechanics and pushed & set().union(*free):
             found.append(exposure)
     return found
@@ -80,10 +85,10 @@ class Sway:
 
     @cached_property
     def severe_utilisations(self) -> tuple[float, float]:
-        """With no blast, and with a severe one, at the samples that are so far out along `_towards_more_blast`."""
-        points = _SEVERE * self._towards_more_blast
+        """With no blast, and with it, at the worst of the `_severe_points`."""
+        points = self._severe_points
         values = self._joint.from_normal(np.vstack([points, points]))
-        shares = np.repeat([0.0, 1.0], len(points)) if self._joint.dimension else np.ones(1)
+        shares = np.repeat([0.0, 1.0], len(points))
         still, moving = np.split(np.nan_to_num(self.response(values, shares).utilisation, nan=np.inf), 2)
         worst = np.argmax(moving)
         return float(still[worst]), float(moving[worst])
@@ -101,7 +106,7 @@ class Sway:
             return self.exact_margin(values)
         if self._learnt is None:
             axes = np.eye(self._joint.dimension)
-            space = Space(self._joint, np.vstack([axes, -axes, self._towards_more_blast]), self._table)
+            space = Space(self._joint, np.vstack([axes, -axes]), self._table, self._severe_points)
             self._learnt = explore(space, self._solved, self._intact.state.model.seed)
         return margin_of(self._learnt(self._table(values, sample_count(values))))
 
@@ -120,29 +125,48 @@ class Sway:
         return margin_of(factors)
 
     @cached_property
-    def _towards_more_blast(self) -> Array:
-        """Unit directions: that of the greatest impulse, with a weaker frame, and each way along any road."""
+    def _severe_points(self) -> Array:
+        """Those with the greatest impulse within each of some distances; and the last again, with a weaker frame.
+
+        They are searched for among samples, since the impulse peaks somewhere along a road.
+        """
         dimension = self._joint.dimension
+        rng = np.random.default_rng(self._intact.state.model.seed)
+        best = np.zeros((1, dimension))
+        severest = []
+        for distance in _SEVERE * np.array([1, 2, 3]) / 3:
+            for spread in _SEARCH_SPREADS:
+                points = np.vstack([best, best + spread * rng.standard_normal((_SEARCH_SAMPLES, dimension))])
+                points *= distance / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), distance)
+                impulses = self._impulses(self._joint.from_normal(points), len(points))
+                best = points[[np.argmax(np.nan_to_num(impulses))]]
+            severest.append(best)
         axes = np.eye(dimension)
         values = self._joint.from_normal(np.vstack([axes, -axes]))
+        above, below = np.split(self._intact.margin(values, 2 * dimension), 2)
+        weakening = np.nan_to_num(below - above)
+        weaker = severest[1] + _SEVERE * 2 / 3 * weakening / max(float(np.linalg.norm(weakening)), _ROUNDING)
+        return np.vstack([*severest, weaker])
+
+    def _impulses(self, values: Values, count: int) -> Array:
+        """The sum of the sizes of the components' own."""
+        total = np.zeros(count)
         with np.errstate(all="ignore"):
-            impulses = sum(
-                np.abs(_push(each, values, 2 * dimension, 1.0).impulse) for each in self._exposures
-            )
-            more, less = np.split(np.log(impulses), 2)
-            stronger, weaker = np.split(self._intact.margin(values, 2 * dimension), 2)
-        slopes = np.nan_to_num(
-            np.array([more - less, more - less + weaker - stronger]), posinf=0.0, neginf=0.0
-        )
-        return slopes / np.maximum(np.linalg.norm(slopes, axis=1, keepdims=True), _ROUNDING)
+            for exposure in self._exposures:
+                assert exposure.mechanics
+                holds, history, scale = exposure.face.pressure(values, exposure.face.position(values, count))
+                impulse = scale * history.impulse * exposure.mechanics.equivalent_sdof(values).area
+                total += np.where(holds, np.abs(impulse), 0.0)
+        return np.nan_to_num(total)
 
     def _solved(self, table: Array) -> Array:
         return 1 / np.maximum(
-            self.response(dict(zip(self._joint.names, table.T, strict=True))).utilisation, 1e-3
+            self.response(dict(zip(self._joint.names, table.T, strict=False))).utilisation, 1e-3
         )
 
     def _table(self, values: Values, count: int) -> Array:
-        return np.array([values[name] for name in self._joint.names]).reshape(-1, count).T
+        """Sample x input: the variables, and then the impulse, which shows where along a road the frame is struck."""
+        return np.array([*(values[name] for name in self._joint.names), self._impulses(values, count)]).T
 
 
 def _nodes(exposure: ComponentLimitState) -> tuple[str, ...]:

@@ -38,11 +38,13 @@ class Space(NamedTuple):
         scatter: Of the variables.
         rays: As `StructureModel.rays`.
         inputs: The table of some samples, given their number too. Its first columns are the variables.
+        severe: Points at which failure is to be looked for too.
     """
 
     scatter: Scatter
     rays: Array
     inputs: Callable[[Values, int], Array]
+    severe: Array | None = None
 
 
 def explore(space: Space, solve: Callable[[Array], Array], seed: int) -> LearntFactor:
@@ -75,6 +77,9 @@ def explore(space: Space, solve: Callable[[Array], Array], seed: int) -> LearntF
     on_the_rays, their_factors, crossings = _along_the_rays(space.rays, solve_at, sense)
     points = np.vstack([points, on_the_rays])
     factors = np.append(factors, their_factors)
+    if space.severe is not None:
+        points = np.vstack([points, space.severe])
+        factors = np.append(factors, solve_at(space.severe))
     table = table_at(points)
     above, below = their_factors[: 2 * dimension].reshape(2, dimension)
     resists = np.pad(above > _NOTABLY * below, (0, len(medians) - dimension)) & (table > 0).all(axis=0)

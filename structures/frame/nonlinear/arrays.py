@@ -27,7 +27,8 @@ PEAK_STRAIN = 0.002
 # What a member's forces are checked against, as columns of reciprocals: zero is no limit.
 STRONG_SHEAR, WEAK_SHEAR, BUCKLING_LOAD, AXIAL_WITH_MOMENT, SAGGING, HOGGING, WEAK_MOMENT = range(7)
 MOMENT_WITH_BUCKLING = 7  # in the middle of a span, its share adds to that of the BUCKLING_LOAD
-LIMIT_COLUMNS = 8
+SHEAR_THROUGHOUT = 8  # one; or zero, if shear is checked only in the middle of a span
+LIMIT_COLUMNS = 9
 # The checks that they make. A check's number is that of its member times CHECKS, plus one of these. Those of the
 # `Watched` limits come after all the members'.
 SHEAR, BUCKLING, BENDING = range(3)

@@ -85,7 +85,7 @@ class BlastSway:
 
         weights = -mesh.node_movements(samples.loads) @ self._frame.vertical
         directions = analysis.imperfections.following(mesh.node_movements(shape), weights)
-        # Each exposed member's own response is its component's to judge.
+        # Each exposed member's response to its own blast is its component's to judge.
         exposed = {name for push in pushes for name in push.members}
         cantilevers = {name for push in pushes if len(push.nodes) == 1 for name in push.members}
         samples = analysis.frame.unchecked(samples, exposed, cantilevers)

@@ -119,6 +119,7 @@ def assemble(elements: Elements, samples: Samples, state: State) -> tuple[Lanes,
             start = 2 * plane
             shear = (basic[count, start] + basic[count, start + 1]) * reciprocal
             used = abs(shear) * samples.limits[member, at.STRONG_SHEAR + plane - 1]
+            used *= max(samples.limits[member, at.SHEAR_THROUGHOUT], elements.is_in_the_middle[element])
             governing = where(used > utilisation, at.CHECKS * member + at.SHEAR, governing)
             utilisation = max(utilisation, used)
             for end in range(2):

@@ -65,6 +65,7 @@ def force_limits(state: DamageState, name: str) -> list[Quantity]:
     section = member.section
     assert section
     limits = [NO_LIMIT] * at.LIMIT_COLUMNS
+    limits[at.SHEAR_THROUGHOUT] = product(1.0)
     if member.is_tension_only:
         return limits
     if model.nonlinear.shear:

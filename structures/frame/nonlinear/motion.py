@@ -1,4 +1,4 @@
-"""Steps a frame through time under its own loads and a blast, by Newmark's average acceleration, with no damping."""
+"""Steps a frame through time under its own loads and a blast, by the method of Hilber, Hughes and Taylor (1977)."""
 
 import math
 from typing import NamedTuple
@@ -20,6 +20,11 @@ from blastrel.structures.frame.nonlinear.factorisation import backwards, factori
 from blastrel.structures.frame.nonlinear.lanes import Lanes, everywhere, inlined, kernel, part, spread, where
 from blastrel.structures.frame.nonlinear.path import advance, put_at_rest
 
+# It damps what is too quick for the steps to follow, which cracks that open and close would otherwise pump up, and
+# hardly touches the rest. The forces at the end of a step count by 1 - alpha, and those at its start by alpha.
+_ALPHA = 0.1
+_GAMMA = 0.5 + _ALPHA
+_BETA = (_GAMMA + 0.5) ** 2 / 4
 _STATIC_STEPS = 4  # in which its own loads are put on
 _MOST_ITERATIONS = 200
 _TOLERANCE = 1e-8  # the energy of the unbalanced forces, over the work of all the forces
@@ -59,6 +64,8 @@ class Moving(NamedTuple):
     Attributes:
         at_rest: The displacements under its own loads.
         velocities: After the last step.
+        accelerations: Likewise.
+        pushed: The part of those that the blast gives.
         applied: All the forces of this step, but for the inertia of the displacements that it ends at.
         inertia: The stiffness that the mass adds in this step.
         greatest: The size of each displacement from rest, at most.
@@ -67,6 +74,8 @@ class Moving(NamedTuple):
 
     at_rest: Array
     velocities: Array
+    accelerations: Array
+    pushed: Array
     applied: Array
     inertia: Array
     greatest: Array
@@ -119,10 +128,13 @@ def shake(
             if step < 0:
                 moving.at_rest[freedom] = state.trial[freedom]
                 continue
-            speed = (
-                2 / shaking.step * (state.trial[freedom] - newton.settled[freedom])
-                - moving.velocities[freedom]
+            before = moving.accelerations[freedom]
+            gained = (
+                state.trial[freedom] - newton.settled[freedom] - shaking.step * moving.velocities[freedom]
             )
+            after = (gained / shaking.step**2 - (0.5 - _BETA) * before) / _BETA
+            speed = moving.velocities[freedom] + shaking.step * ((1 - _GAMMA) * before + _GAMMA * after)
+            moving.accelerations[freedom] = where(advances & (shaking.masses[freedom] > 0), after, 0.0)
             # What has no mass has no velocity to carry on with.
             moving.velocities[freedom] = where(advances & (shaking.masses[freedom] > 0), speed, 0.0)
             movement = where(advances, abs(state.trial[freedom] - moving.at_rest[freedom]), 0.0)
@@ -141,22 +153,30 @@ def shake(
 
 @part
 def _load(samples: Samples, newton: Newton, shaking: Shaking, moving: Moving, step: int) -> None:
-    """Writes what is `applied`, and the `inertia`.
+    """Writes what is `applied`, the `inertia`, and the `accelerations` at the start of the step.
 
-    The forces balance at the middle of the step, so that each step takes the blast's whole impulse. `newton.tangent`
-    keeps the unbalanced force of the step before, which is the mass times its acceleration less the blast.
+    The blast keeps its mean through each step, which so takes its whole impulse. `newton.tangent` holds what the step
+    before left unbalanced of the frame's own loads.
     """
     share = min((step + _STATIC_STEPS + 1) / _STATIC_STEPS, 1.0)
-    for freedom in range(len(moving.applied) - 1):
-        inertia = shaking.masses[freedom] * (4 / shaking.step**2 if step >= 0 else 0.0)
-        coasted = newton.settled[freedom] + shaking.step * moving.velocities[freedom]
-        unbalanced = where((inertia > 0) & (spread(step) > 0), newton.tangent[freedom], 0.0)
-        moving.inertia[freedom] = inertia
-        moving.applied[freedom] = share * samples.loads[freedom] + inertia * coasted + unbalanced
+    blast = moving.applied
+    for freedom in range(len(blast)):
+        blast[freedom] = 0.0
     for index in range(len(shaking.freedoms) if step >= 0 else 0):
-        freedom = shaking.freedoms[index]
-        force = shaking.shares[index] * shaking.forces[step, shaking.sources[index]]
-        moving.applied[freedom] += force * where(shaking.masses[freedom] > 0, 2.0, 1.0)
+        blast[shaking.freedoms[index]] += shaking.shares[index] * shaking.forces[step, shaking.sources[index]]
+    for freedom in range(len(blast) - 1):
+        mass = shaking.masses[freedom] * (1.0 if step >= 0 else 0.0)
+        pushed = where(mass > 0, blast[freedom] / mass, 0.0)
+        before = where(spread(step) > 0, moving.accelerations[freedom] - moving.pushed[freedom], 0.0) + pushed
+        moving.pushed[freedom] = pushed
+        moving.accelerations[freedom] = before
+        coasted = newton.settled[freedom] + shaking.step * moving.velocities[freedom]
+        coasted += (0.5 - _BETA) * shaking.step**2 * before
+        weight = where(mass > 0, 1 - _ALPHA, 1.0)
+        left = where(spread(step) > 0, (1 - weight) * newton.tangent[freedom], 0.0)
+        moving.inertia[freedom] = mass / (_BETA * shaking.step**2 * weight)
+        moving.applied[freedom] = (blast[freedom] + left) / weight + share * samples.loads[freedom]
+        moving.applied[freedom] += moving.inertia[freedom] * coasted
 
 
 @inlined

@@ -122,16 +122,21 @@ class SampledFrame:
         return samples, np.isfinite(sums)
 
     def unchecked(self, samples: Samples, spans: Collection[str], cantilevers: Collection[str]) -> Samples:
-        """With no limits on the forces in these members, or on their sag; nor any at all on the `cantilevers`."""
-        is_checked = np.array([name not in spans for name in self._mesh.pieces])
+        """Without the limits that a load along these `spans` would reach by itself.
+
+        Those are on their sag, on the moment at their middles and the shear at their ends, and on the turning of the
+        `cantilevers` among them. The shear at mid-span is that of the sway, and stays.
+        """
+        limits = samples.limits.copy()
+        is_exposed = [name in spans for name in self._mesh.pieces]
+        for column in (at.MOMENT_WITH_BUCKLING, at.SHEAR_THROUGHOUT):
+            limits[:, is_exposed, column] = 0.0
         is_watched = [
             limit.ending.cause == "deflection"
             or limit.ending.place not in (spans if limit.is_a_sag else cantilevers)
             for limit in self._movement_limits
         ]
-        return samples._replace(
-            limits=samples.limits * is_checked[:, None], watched=samples.watched * is_watched
-        )
+        return samples._replace(limits=limits, watched=samples.watched * is_watched)
 
     def _with_the_held(self, freedoms: Indices) -> Indices:
         return unsigned(np.where(freedoms < 0, self._mesh.size, freedoms))

@@ -93,8 +93,10 @@ class Solver:
         runs = _runs(count)
         packed = [_packed(part, runs) for part in (*samples, shaking.shares, shaking.forces, shaking.masses)]
         shaking = shaking._replace(freedoms=unsigned(shaking.freedoms), sources=unsigned(shaking.sources))
-        at_rest, velocities, applied, inertia, farthest = lane_zeros(5, self._size)
-        moving = motion.Moving(at_rest, velocities, applied, inertia, farthest, lane_zeros(3))
+        at_rest, velocities, accelerations, pushed, applied, inertia, farthest = lane_zeros(7, self._size)
+        moving = motion.Moving(
+            at_rest, velocities, accelerations, pushed, applied, inertia, farthest, lane_zeros(3)
+        )
         room = self._room()
         greatest = np.empty((count, self._size))
         outcome = np.empty((count, 3))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import studies
 from answers import failure, stage
-from generated_frames import STEEL, as_study, member
+from generated_frames import CONCRETE, STEEL, as_study, member
 from pulsed_frames import pulsed_frame
 from pytest import approx
 from scipy import stats
@@ -95,6 +95,35 @@ def test_no_pass_is_silent_on_sway(tmp_path, collapse_model, verdict):
     assert "The blast sways the frame by up to" in (tmp_path / "results" / "report.html").read_text(
         encoding="utf-8"
     )
+
+
+def test_sway_counts_on_a_road_whose_nearest_point_is_off_centre(tmp_path):
+    study = json.loads(guided_post(tmp_path, 0, 1, 0.0015, ERROR, imperfection={"sway": 0, "bow": 0}))
+    study["scenarios"] = [{"name": "road", "tnt": "70 kg", "along": [[-20, 0, -100], [-20, 0, 300]]}]
+    study["analysis"] = {"max_calls": 3000}
+    event, loaded = event_of(tmp_path, json.dumps(study))
+    points = stats.norm.ppf(stats.qmc.Sobol(2, seed=1).random(256))
+    by_brute_force = np.mean(event.sway.response(event.joint.from_normal(points)).utilisation >= 1)
+    assert 0.03 < by_brute_force < 0.3
+    # A few of those 256 samples lie at the region's edge.
+    assert simulate_event(event, loaded.analysis).pf == approx(by_brute_force, abs=0.015)
+
+
+def test_a_cantilever_component_sways_its_frame(tmp_path):
+    study = json.loads(guided_post(tmp_path, 2e4, 0.01, supports={"A": "fixed"}))
+    study["components"]["wall"]["supports"] = "cantilever"
+    event, _ = event_of(tmp_path, json.dumps(study))
+    # Three eighths of its load does the work at the top. The weight takes a tenth of the stiffness.
+    stiffness = 3 * 210e9 * 0.1 * 0.2**3 / 12 / HEIGHT**3 - 1.2 * MASS * 9.80665 / HEIGHT
+    exact = 3 / 8 * 2e4 * HEIGHT * 0.01 / math.sqrt(stiffness * MASS)
+    assert event.sway.response({}).movements[0, 1, 0] == approx(exact, rel=0.02)
+
+
+def test_an_exposed_column_is_still_checked_for_the_storey_s_shear(tmp_path):
+    section = {"depth": 0.6, "width": 0.3, "bars": [{"depth": depth, "area": 4e-3} for depth in (0.05, 0.55)]}
+    text = guided_post(tmp_path, 1e5, 0.3, members={"post": member("A", "B", section, CONCRETE)})
+    swayed = event_of(tmp_path, text)[0].sway.response({})
+    assert (swayed.endings[0].cause, swayed.utilisation[0] > 1) == ("shear", True)
 
 
 def test_reactions_are_capped_by_the_resistance_and_lose_no_impulse():
