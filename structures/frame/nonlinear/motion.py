@@ -108,9 +108,9 @@ def shake(
     for step in range(-_STATIC_STEPS, len(shaking.forces)):
         is_moving = highest < FAR_PAST
         _load(samples, newton, shaking, moving, step)
+        # From where it is. To coast on would kink the short elements, whose light nodes ring, far past yield.
         for freedom in range(size):
-            coasting = where(is_moving, shaking.step * moving.velocities[freedom], 0.0)
-            state.trial[freedom] = newton.settled[freedom] + coasting
+            state.trial[freedom] = newton.settled[freedom]
         utilisation, governing, is_balanced = _balance(
             pattern, elements, samples, state, newton, moving, highest, step
         )
@@ -200,7 +200,7 @@ def _balance(
     is_balanced = spread(0.0)
     utilisation = spread(0.0)
     governing = spread(0.0)
-    for _ in range(_MOST_ITERATIONS):
+    for iteration in range(_MOST_ITERATIONS):
         utilisation, governing, _ = resist(pattern, elements, samples, state)
         work = abs(dot(state.forces, state.trial))
         for freedom in range(size):
@@ -219,7 +219,7 @@ def _balance(
             flexibility = abs(1 / state.matrix[pattern.starts[freedom]])
             error += unbalanced[freedom] * unbalanced[freedom] * flexibility
             unbalanced[freedom] *= flexibility
-        is_done = error <= _TOLERANCE * work
+        is_done = (error <= _TOLERANCE * work) & (spread(iteration) > 0)
         is_balanced = where(is_done & ((negative == 0) | (spread(step) >= 0)), 1.0, 0.0)
         if everywhere(is_done | (highest >= FAR_PAST)):
             break
@@ -229,7 +229,7 @@ def _balance(
         share -= cut
         radius = where(descent > 0, 2 * share * reach, radius)
         reach = where(is_too_far, reach, largest(unbalanced))
-        share = where(is_too_far, share, min(radius / reach, 1.0))
+        share = where(is_too_far, share, where(radius < reach, radius / reach, 1.0))
         move = where(is_done, 0.0, where(is_too_far, -cut, share))
         descent = where(is_done, 0.0, where(is_too_far, descent, error))
         for freedom in range(size):
