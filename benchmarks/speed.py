@@ -305,6 +305,7 @@ def studies():
         table(
             ("On two cores", "Seconds", "Aim"), [(work, f"{seconds:.1f}", aim) for work, seconds, aim in rows]
         ),
+        f"{hardware()}.",
     )
 
 
