@@ -79,14 +79,14 @@ class ScenarioLimitState:
     @property
     def mechanisms_known(self) -> int:
         """In all the states of damage that have been met."""
-        return (self._states.modes_known if self._states else 0) + (self.sway.lessons if self.sway else 0)
+        of_the_states = self._states.modes_known if self._states else 0
+        return of_the_states + (self.sway.lessons if self.sway else 0)
 
     @property
     def failed_solves(self) -> int:
         """Likewise."""
-        return (self._states.failed_solves if self._states else 0) + (
-            self.sway.failed_solves if self.sway else 0
-        )
+        of_the_states = self._states.failed_solves if self._states else 0
+        return of_the_states + (self.sway.failed_solves if self.sway else 0)
 
     @property
     def calibration_calls(self) -> int:
@@ -188,7 +188,7 @@ class ScenarioLimitState:
     def state(self, lost_components: tuple[str, ...]) -> CollapseModel:
         """The structure without the members of these components."""
         assert self._states is not None
-        return self._states.without(frozenset(self.members_of(lost_components)) | self._removed, self._limits)
+        return self._states.without(self._gone(lost_components), self._limits)
 
     def members_of(self, components: tuple[str, ...]) -> list[str]:
         """Those that are lost with these components."""
@@ -210,12 +210,9 @@ class ScenarioLimitState:
     @cached_property
     def _sway_scatter(self) -> float:
         """As `_scatter`."""
-        dimension = self.joint.dimension
-        if not (self.sway and dimension):
+        if not (self.sway and self.joint.dimension):
             return 1.0
-        axes = np.eye(dimension)
-        above, below = np.split(self.sway.margin(self.joint.from_normal(np.vstack([axes, -axes]))), 2)
-        return float(np.clip(np.nan_to_num(np.linalg.norm(above - below) / 2), *_SCATTER_RANGE))
+        return float(_scatter_of(self.sway.margin(self._either_side())))
 
     @cached_property
     def _survivors(self) -> list[Survivor]:
@@ -235,8 +232,10 @@ class ScenarioLimitState:
 
     def _sampled(self, lost_components: tuple[str, ...]) -> CollapseModel:
         assert self._states is not None
-        lost = frozenset(self.members_of(lost_components)) | self._removed
-        return self._states.for_sampling(lost, self._limits)
+        return self._states.for_sampling(self._gone(lost_components), self._limits)
+
+    def _gone(self, lost_components: tuple[str, ...]) -> frozenset[str]:
+        return frozenset(self.members_of(lost_components)) | self._removed
 
     def _by_state(self, lost: Mask, wanted: Mask) -> Iterator[tuple[CollapseModel, Indices]]:
         return ((self._sampled(names), rows) for names, rows in self.groups(lost, wanted))
@@ -251,9 +250,19 @@ class ScenarioLimitState:
         dimension = self.joint.dimension
         if not dimension:
             return np.ones(len(self.exposures) + 1)
-        values = self.joint.from_normal(np.vstack([np.eye(dimension), -np.eye(dimension)]))
+        values = self._either_side()
         count = 2 * dimension
         margins = list(self._batched.margins(values, count))
         margins.append(self.state(()).margin(values, count) if self._states else np.zeros(count))
-        above, below = np.split(np.array(margins), 2, axis=1)
-        return np.clip(np.nan_to_num(np.linalg.norm(above - below, axis=1) / 2), *_SCATTER_RANGE)
+        return _scatter_of(np.array(margins))
+
+    def _either_side(self) -> Values:
+        """One standard deviation above the median along each axis, and then one below."""
+        axes = np.eye(self.joint.dimension)
+        return self.joint.from_normal(np.vstack([axes, -axes]))
+
+
+def _scatter_of(margins: Array) -> Array:
+    """From their values at the points of `_either_side`, along the last axis."""
+    above, below = np.split(margins, 2, axis=-1)
+    return np.clip(np.nan_to_num(np.linalg.norm(above - below, axis=-1) / 2), *_SCATTER_RANGE)

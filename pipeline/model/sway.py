@@ -38,7 +38,7 @@ def pushing(study: Study, exposures: Mapping[str, ComponentLimitState]) -> list[
     frame = frame_of(study)
     samples, count = study.about_the_means([study.scenarios[0], study.components], _SEVERE)
     samples = {**{name: np.repeat(mean, count) for name, mean in study.means().items()}, **samples}
-    found = []
+    pushers = []
     for exposure in exposures.values():
         parts = np.nan_to_num(np.abs(exposure.face.push(samples, count))).max(axis=1)
         pushed = {direction for direction, part in zip("xyz", parts, strict=True) if part > _ROUNDING}
@@ -47,8 +47,8 @@ def pushing(study: Study, exposures: Mapping[str, ComponentLimitState]) -> list[
             for node in exposed_run(study, exposure.component).nodes
         ]
         if exposure.face.is_loaded and exposure.mechanics and pushed & set().union(*free):
-            found.append(exposure)
-    return found
+            pushers.append(exposure)
+    return pushers
 
 
 class Sway:
@@ -126,7 +126,7 @@ class Sway:
 
     @cached_property
     def _severe_points(self) -> Array:
-        """Those with the greatest impulse within each of some distances; and the last again, with a weaker frame.
+        """Those with the greatest impulse within each of some distances; and the middle one with a weaker frame.
 
         They are searched for among samples, since the impulse peaks somewhere along a road.
         """
@@ -139,7 +139,7 @@ class Sway:
                 points = np.vstack([best, best + spread * rng.standard_normal((_SEARCH_SAMPLES, dimension))])
                 points *= distance / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), distance)
                 impulses = self._impulses(self._joint.from_normal(points), len(points))
-                best = points[[np.argmax(np.nan_to_num(impulses))]]
+                best = points[[np.argmax(impulses)]]
             severest.append(best)
         axes = np.eye(dimension)
         values = self._joint.from_normal(np.vstack([axes, -axes]))

@@ -19,6 +19,7 @@ from blastrel.structures.frame.nonlinear.equilibrium import dot, largest, most_u
 from blastrel.structures.frame.nonlinear.factorisation import backwards, factorise, forwards
 from blastrel.structures.frame.nonlinear.lanes import Lanes, everywhere, inlined, kernel, part, spread, where
 from blastrel.structures.frame.nonlinear.path import advance, put_at_rest
+from blastrel.structures.frame.nonlinear.stepping import SLOPE_LEFT
 
 # It damps what is too quick for the steps to follow, which cracks that open and close would otherwise pump up, and
 # hardly touches the rest. The forces at the end of a step count by 1 - alpha, and those at its start by alpha.
@@ -28,7 +29,6 @@ _BETA = (_GAMMA + 0.5) ** 2 / 4
 _STATIC_STEPS = 4  # in which its own loads are put on
 _MOST_ITERATIONS = 200
 _TOLERANCE = 1e-8  # the energy of the unbalanced forces, over the work of all the forces
-_SLOPE_LEFT = 0.8  # as in `stepping`
 _CUT_BACK = 0.7
 # A sample is followed no further once it is so many times past a limit, and one that cannot be solved counts as that.
 FAR_PAST = 3.0
@@ -211,7 +211,7 @@ def _balance(
             unbalanced[freedom] = (
                 moving.applied[freedom] - inertia * state.trial[freedom] - state.forces[freedom]
             )
-        is_too_far = (-dot(unbalanced, newton.direction) > _SLOPE_LEFT * descent) & (descent > 0)
+        is_too_far = (-dot(unbalanced, newton.direction) > SLOPE_LEFT * descent) & (descent > 0)
         negative = factorise(pattern, state.matrix, state.spare)
         forwards(pattern, state.matrix, unbalanced)
         error = spread(0.0)

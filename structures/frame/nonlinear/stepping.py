@@ -25,10 +25,7 @@ PROGRESS = np.dtype(
         # The largest displacement of that correction, and how far the next may go.
         *((name, float) for name in ("size", "radius")),
         *((name, float) for name in ("compliance", "first_step", "tolerance")),
-        *(
-            (name, np.int64)
-            for name in ("points", "iterations", "searches", "trials", "failures", "ending", "governing")
-        ),
+        *((name, np.int64) for name in ("points", "searches", "trials", "failures", "ending", "governing")),
         *((name, np.bool_) for name in ("is_snapping", "has_been_unstable", "may_grow", "has_dipped")),
         ("enough", float),  # given: a factor beyond which the path is of no interest
     ],
@@ -43,7 +40,7 @@ _FIRST_STEP = 0.5  # of the travel at first yield
 _LONGEST_STEP = 0.2  # of the travel so far, as are the next two
 _SHORT_STEP = 0.03
 _SHORTEST_STEP = 1e-4
-_EASY_ITERATIONS = 6
+_EASY_TRIALS = 6
 _GROWTH = 2.0
 # Iterations and searches together. It is quicker to shorten a long step than to struggle with it.
 _MOST_TRIALS = 12
@@ -54,7 +51,7 @@ _FAILURES_BEFORE_A_STRUGGLE = 3  # in a row
 _TOLERANCE = 5e-5
 _LOOSER_IN_A_DIP = 10.0
 # A correction is cut back until the energy rises by less than this share of the rate at which it first fell.
-_SLOPE_LEFT = 0.8
+SLOPE_LEFT = 0.8
 _MOST_SEARCHES = 8
 _FIRST_RADIUS = 0.3  # of the step's own displacements
 _LEAST_GAIN = 1e-3  # of the load: a peak is pinned down to this
@@ -104,7 +101,7 @@ def iterate(
     if progress.trials > most:
         return DIVERGED
     # A section that has wholly yielded is so soft that a full correction would go far past the least energy.
-    if rise > _SLOPE_LEFT * progress.descent > 0 and progress.searches < _MOST_SEARCHES:
+    if rise > SLOPE_LEFT * progress.descent > 0 and progress.searches < _MOST_SEARCHES:
         progress.searches += 1
         kept = min(max(progress.descent / (progress.descent + rise), 0.25), 0.6)
         progress.move = (kept - 1) * progress.share
@@ -112,7 +109,6 @@ def iterate(
         progress.radius = progress.share * progress.size
         return SEARCH
 
-    progress.iterations += 1
     progress.trial_factor += change
     progress.has_been_unstable |= not is_stable
     error = abs(descent) / progress.compliance + change**2
@@ -180,7 +176,7 @@ def conclude(
 @part
 def _start_the_step(progress: Progress) -> None:
     progress.trial_factor = progress.factor + progress.slope * progress.step
-    progress.iterations = progress.searches = progress.trials = 0
+    progress.searches = progress.trials = 0
     progress.descent = 0.0
     progress.has_been_unstable = False
 
@@ -241,7 +237,7 @@ def _choose_the_next_step(progress: Progress, slope: float, utilisation: float) 
     progress.utilisation = utilisation
     progress.is_snapping = False
     step = progress.step
-    if progress.trials <= _EASY_ITERATIONS and (progress.may_grow or slope < 0):
+    if progress.trials <= _EASY_TRIALS and (progress.may_grow or slope < 0):
         step = min(_GROWTH * step, max(_LONGEST_STEP * progress.travel, step))
     left = progress.ceiling - progress.travel
     if left > _least_step(progress) and slope > 0 and _could_gain(progress, left):
