@@ -8,13 +8,13 @@ import numpy as np
 
 from blastrel._arrays import Array
 from blastrel.structures.arguments import values_in
+from blastrel.structures.frame.collapse.collapse_model import margin_of
 from blastrel.structures.frame.collapse.nonlinear import Nonlinear
 from blastrel.structures.frame.damage_states import DamageStates
 from blastrel.structures.frame.description import DeflectionLimit, FrameMember, Load, NonlinearSettings
 from blastrel.structures.frame.faults import require_a_sound_layout, require_a_sound_model
 from blastrel.structures.frame.geometry import DIRECTIONS, DegreeOfFreedom, Frame, Member, Up, named_supports
 from blastrel.structures.frame.model import StructureModel
-from blastrel.structures.frame.plastic.programme import HIGHEST_FACTOR
 from blastrel.structures.scatter import Distribution, Independent
 from blastrel.structures.values import NO_VARIABLES, Value, Values, variables_in
 
@@ -189,7 +189,7 @@ class Structure:
         if missing := self._variables_used - values.keys():
             raise ValueError(f"the variable `{min(missing)}` has no value; give it one")
         factors = self._load_factors({**self._model.means, **values}, lost)
-        return np.log(np.maximum(factors, 1 / HIGHEST_FACTOR))
+        return margin_of(factors)
 
     def _with_the_means(self, values: Values) -> Values:
         if unknown := values.keys() - self._model.means.keys():

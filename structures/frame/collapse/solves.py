@@ -66,9 +66,8 @@ class Solves:
     def load_factors(self, table: Array, on_variable_loads: float = 1.0) -> tuple[Array, list[Ending]]:
         """With any sudden loss allowed for; and what sets each."""
         if not self.can_move:  # if it is stable, it has no load that is not on a support
-            return np.full(len(table), 0.0 if self.is_unstable else HIGHEST_FACTOR), [Ending("peak")] * len(
-                table
-            )
+            factor = 0.0 if self.is_unstable else HIGHEST_FACTOR
+            return np.full(len(table), factor), [Ending("peak")] * len(table)
         size = max(_ELEMENTS_AT_ONCE // len(self.analysis.mesh.ends) // 4, 1) * 4
         factors = np.empty(len(table))
         endings = []
